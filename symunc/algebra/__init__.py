@@ -1,0 +1,1 @@
+"""Expression trees: their shape, simplification, derivatives, values and text."""

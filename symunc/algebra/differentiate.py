@@ -1,0 +1,97 @@
+"""All partial derivatives of an expression in one sweep, so that each term is visited only for its own symbols."""
+
+from collections.abc import Callable
+
+from symunc import limits
+from symunc.algebra.functions import FUNCTIONS
+from symunc.algebra.simplify import add, canonical, multiply, power, tidy
+from symunc.algebra.tree import MINUS_ONE, ONE, TRUE, ZERO, Expr, number
+
+LONG_PRODUCT = 24  # factors; past this the product rule would make the work quadratic
+
+Gradient = dict[str, Expr]
+
+
+def gradient(expr: Expr, is_zero: Callable[[Expr], bool] = lambda _: False) -> Gradient:
+    """The partial derivative for each symbol. A long product is divided by its factor, unless that `is_zero`."""
+    found = _Differentiator(is_zero).gradient(expr)
+    return {name: tidy(found.get(name, ZERO)) for name in expr.symbols}
+
+
+class _Differentiator:
+    def __init__(self, is_zero: Callable[[Expr], bool]) -> None:
+        self._is_zero = is_zero
+        self._known: dict[Expr, Gradient] = {}
+        self._work = 0
+
+    def gradient(self, expr: Expr) -> Gradient:
+        if not expr.args:
+            return {expr.name: ONE} if expr.op == "symbol" else {}
+        if expr not in self._known:
+            selects = expr.op in ("piecewise", "min", "max")
+            self._known[expr] = self._by_branch(expr) if selects else self._by_chain_rule(expr)
+        return self._known[expr]
+
+    def _by_chain_rule(self, expr: Expr) -> Gradient:
+        terms: dict[str, list[Expr]] = {}
+        whole = Expr("group", expr)
+        for index, arg in enumerate(expr.args):
+            if inner := self.gradient(arg):
+                before, after = self._outer_derivative(whole, index)
+                self._charge(len(inner) * (1 + len(before) + len(after)))
+                for name, derivative in inner.items():
+                    term = multiply([*before, derivative, *after]) if before or after else derivative
+                    terms.setdefault(name, []).append(term)
+        return {name: parts[0] if len(parts) == 1 else add(parts) for name, parts in terms.items()}
+
+    def _outer_derivative(self, whole: Expr, index: int) -> tuple[tuple[Expr, ...], tuple[Expr, ...]]:
+        """The factors that stand before and after the derivative of one argument."""
+        expr = whole.args[0]
+        op, args = expr.op, expr.args
+        if op in ("add", "group"):
+            return (), ()
+        if op == "mul":
+            if len(args) > LONG_PRODUCT and not self._is_zero(args[index]):
+                return (whole,), (power(args[index], MINUS_ONE),)
+            return args[:index], args[index + 1 :]
+        if op == "pow":
+            base, exponent = args
+            if index == 0:
+                return (exponent, power(base, add([exponent, MINUS_ONE]))), ()
+            return (expr, Expr("log", base)), ()
+        if op == "atan2":
+            y, x = args
+            radius_squared = add([power(x, number(2)), power(y, number(2))])
+            return (x if index == 0 else -y, power(radius_squared, MINUS_ONE)), ()
+        outer = FUNCTIONS[op].derivative(args[0])
+        return (), (canonical(outer) if outer.args != args or outer.op not in FUNCTIONS else outer,)
+
+    def _by_branch(self, expr: Expr) -> Gradient:
+        if expr.op == "piecewise":
+            values, conditions = expr.args[::2], expr.args[1::2]
+        else:
+            values = expr.args
+            conditions = tuple(_is_extreme(expr, index) for index in range(len(values)))
+        inner = [self.gradient(value) for value in values]
+        result = {}
+        for name in dict.fromkeys(name for found in inner for name in found):
+            self._charge(len(values))
+            pieces = [(found.get(name, ZERO), condition) for found, condition in zip(inner, conditions, strict=True)]
+            if expr.op != "piecewise":
+                pieces = [piece for piece in pieces if piece[0] != ZERO] + [(ZERO, TRUE)]
+            same = len({value for value, _ in pieces}) == 1
+            result[name] = pieces[0][0] if same else Expr("piecewise", *(part for piece in pieces for part in piece))
+        return result
+
+    def _charge(self, work: int) -> None:
+        self._work += work
+        limits.enforce(
+            self._work, limits.DERIVATIVE_NODES, "terms in the derivatives", "Split the equation with model.define."
+        )
+
+
+def _is_extreme(expr: Expr, index: int) -> Expr:
+    """The condition under which min or max takes the argument at this index."""
+    own = expr.args[index]
+    rival = expr.args[1 - index] if len(expr.args) == 2 else expr
+    return Expr("le", own, rival) if expr.op == "min" else Expr("le", rival, own)

@@ -1,0 +1,172 @@
+"""Values of expressions in 60-digit decimals, where typed numbers are exact and nothing overflows on the way."""
+
+import operator
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from decimal import ROUND_HALF_EVEN, Context, Decimal, DecimalException, getcontext, localcontext
+from fractions import Fraction
+
+import mpmath
+
+from symunc.algebra.functions import FUNCTIONS
+from symunc.algebra.tree import COMPARISONS, Expr
+
+PRECISION = 60
+NOISE = Decimal("1e-45")  # what is left of a sum below this share of its terms is rounding error
+INFINITY = Decimal("Infinity")
+NIL, UNITY = Decimal(0), Decimal(1)
+PI_VALUE = Decimal("3.141592653589793238462643383279502884197169399375105820974944592307816")
+_RECURSION_LIMIT = 6000  # room for the deepest expression that the limits admit, and its derivatives
+
+
+class UndefinedError(ArithmeticError):
+    """An expression has no real, finite value. `node` is the innermost part that has none."""
+
+    def __init__(self, node: Expr, reason: str) -> None:
+        super().__init__(reason)
+        self.node = node
+
+
+@contextmanager
+def precise() -> Iterator[None]:
+    """The arithmetic that every entry point works in, whatever the caller's settings are."""
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION_LIMIT))
+    with localcontext(Context(prec=PRECISION, rounding=ROUND_HALF_EVEN, Emin=-999_999, Emax=999_999)):
+        yield
+
+
+def decimal(value: Fraction | float | int) -> Decimal:
+    """A float counts as its shortest spelling, which is what was typed."""
+    if isinstance(value, Fraction):
+        return Decimal(value.numerator) / value.denominator
+    return Decimal(value if isinstance(value, int) else repr(float(value)))
+
+
+def clean_sum(terms: Iterable[Decimal]) -> Decimal:
+    """A sum in which complete cancellation gives exactly zero."""
+    terms = list(terms)
+    result = sum(terms, NIL)
+    return result if result and abs(result) > NOISE * max(map(abs, terms)) else NIL
+
+
+def quadrature(terms: Iterable[Decimal]) -> Decimal:
+    return sum((term * term for term in terms), NIL).sqrt()
+
+
+class Evaluator:
+    """Evaluates expressions at one point, and each shared part of them once."""
+
+    def __init__(self, values: Mapping[str, Decimal]) -> None:
+        self._values = values
+        self._known: dict[Expr, Decimal] = {}
+
+    def __call__(self, expr: Expr) -> Decimal:
+        if expr.op == "symbol":
+            return self._values[expr.name]
+        value = self._known.get(expr)
+        if value is None:
+            try:
+                value = self._known[expr] = self._compute(expr)
+            except DecimalException:
+                raise UndefinedError(expr, "is not finite") from None
+        return value
+
+    def or_none(self, expr: Expr) -> Decimal | None:
+        try:
+            return self(expr)
+        except UndefinedError:
+            return None
+
+    def branch(self, expr: Expr) -> Expr:
+        """The argument that a piecewise, min or max node takes at this point."""
+        if expr.op != "piecewise":
+            return (min if expr.op == "min" else max)(expr.args, key=self)
+        for value, condition in zip(expr.args[::2], expr.args[1::2], strict=True):
+            if self(condition):
+                return value
+        raise UndefinedError(expr, "has no branch whose condition holds")
+
+    def _compute(self, expr: Expr) -> Decimal:
+        op, args = expr.op, expr.args
+        if op == "mul":
+            result = UNITY
+            for arg in args:
+                result *= self(arg)
+            return result
+        if op == "add":
+            return clean_sum([self(arg) for arg in args])
+        if op == "pow":
+            return _power(expr, self(args[0]), self(args[1]))
+        if op in _LEAVES:
+            return _LEAVES[op](expr.value)
+        if op in ("piecewise", "min", "max"):
+            return self(self.branch(expr))
+        if op in COMPARISONS:
+            return Decimal(getattr(operator, op)(clean_sum([self(args[0]), -self(args[1])]), 0))
+        if op in ("and", "or"):
+            return Decimal((all if op == "and" else any)(self(arg) for arg in args))
+        return _function(expr, [self(arg) for arg in args])
+
+
+_LEAVES: dict[str, Callable[[Fraction], Decimal]] = {
+    "rational": decimal,
+    "decimal": decimal,
+    "K": decimal,
+    "degF": lambda value: decimal(value * Fraction(5, 9)),
+    "pi": lambda _: +PI_VALUE,
+    "true": lambda _: UNITY,
+}
+
+_EXACT: dict[str, Callable[[Decimal], Decimal]] = {
+    "group": lambda x: x,
+    "not": lambda x: Decimal(not x),
+    "abs": abs,
+    "sign": lambda x: x.compare(0),
+    "heaviside": lambda x: (x.compare(0) + 1) / 2,
+    "floor": lambda x: (x + abs(x) * NOISE).to_integral_value("ROUND_FLOOR"),
+    "ceil": lambda x: (x - abs(x) * NOISE).to_integral_value("ROUND_CEILING"),
+}
+
+
+def _power(expr: Expr, base: Decimal, exponent: Decimal) -> Decimal:
+    if not exponent:
+        return UNITY
+    if not base and exponent < 0:
+        raise UndefinedError(expr, "divides by zero")
+    if base < 0 and exponent != exponent.to_integral_value():
+        raise UndefinedError(expr, "is a root of a negative number, so it is undefined")
+    if exponent % 1 in (_HALF, -_HALF):
+        return base.sqrt() ** (2 * exponent)
+    return base**exponent
+
+
+def _function(expr: Expr, values: list[Decimal]) -> Decimal:
+    op, x = expr.op, values[0]
+    if op in _EXACT:
+        return _EXACT[op](x)
+    if op == "exp":
+        return x.exp()
+    periodic = op != "atan2" and FUNCTIONS[op].kind == "of-angle"
+    if x and x.adjusted() > (40 if periodic else 1000):
+        raise UndefinedError(expr, "has too large an argument, so it is undefined")
+    if not any(values) and op == "atan2":
+        raise UndefinedError(expr, "is undefined at the origin")
+    if not periodic and not clean_sum([abs(x), -UNITY]):
+        values[0] = x.to_integral_value()  # rounding error must not carry asin(1) out of its domain
+    with mpmath.workdps(getcontext().prec + 5):
+        try:
+            result = getattr(mpmath, op)(*(mpmath.mpf(str(value)) for value in values))
+        except ZeroDivisionError:
+            result = mpmath.inf
+        if mpmath.im(result) or not mpmath.isfinite(result):
+            raise UndefinedError(expr, f"is undefined for an argument of {float(x):.6g}")
+        value = +Decimal(mpmath.nstr(mpmath.re(result), getcontext().prec + 3))
+    if periodic and abs(x) > 1:
+        if abs(value) * NOISE * abs(x) > 1:
+            raise UndefinedError(expr, "is at a pole, so it is not finite")
+        return NIL if abs(value) < NOISE * abs(x) else value
+    return value
+
+
+_HALF = Decimal("0.5")

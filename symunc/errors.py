@@ -1,0 +1,50 @@
+"""Faults in what the user gave, each with its place, cause and remedy."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class ModelError(Exception):
+    """A fault in a model, a data file or a call. It prints as `FILE:LINE: cause`, with the remedy below."""
+
+    def __init__(self, cause: str, remedy: str = "", place: str = "") -> None:
+        super().__init__(cause)
+        self._cause = cause
+        self._remedy = remedy
+        self._place = place
+
+    def __str__(self) -> str:
+        first_line = f"{self._place}: {self._cause}" if self._place else self._cause
+        return f"{first_line}\n  {self._remedy}" if self._remedy else first_line
+
+
+def locate(error: ModelError, place: str) -> ModelError:
+    """Give the error a place, unless it has a more exact one."""
+    error._place = error._place or place
+    return error
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    try:
+        yield
+    except ModelError as error:
+        locate(error, place)
+        raise
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """'Did you mean ...? ' for a misspelt word, or nothing if no known word is close."""
+    by_folded = {name.casefold(): name for name in known}
+    close = [by_folded[match] for match in get_close_matches(word.casefold(), by_folded, n=3)]
+    return f"Did you mean {' or '.join(close)}? " if close else ""
+
+
+def choose(setting: str, value: object, options: Iterable[str]) -> str:
+    """The value, if it is one of a setting's options."""
+    options = list(options)
+    if not isinstance(value, str) or value not in options:
+        listed = ", ".join(f'"{option}"' for option in options)
+        raise ModelError(f"{setting} cannot be {value!r}.", f"{nearest(str(value), options)}Choose from {listed}.")
+    return value

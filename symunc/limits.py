@@ -1,0 +1,24 @@
+"""Sizes past which symunc refuses to work. docs/limits.md states them for users."""
+
+from symunc.errors import ModelError
+
+QUANTITIES = 100_000
+EXPRESSION_NODES = 500_000
+EXPRESSION_DEPTH = 200
+DERIVATIVE_NODES = 5_000_000
+SENSITIVITIES = 5_000_000
+OUTPUTS = 500
+CORRELATED_INPUTS = 500
+UNKNOWNS = 50
+FIT_POWER = 20
+READINGS = 20_000_000
+DATA_FILE_BYTES = 500_000_000
+RECORD_BYTES = 250_000_000
+TRIALS = 1_000_000_000
+TEXT_CHARACTERS = 20_000
+TEX_SECONDS = 300
+
+
+def enforce(size: int, limit: int, what: str, remedy: str) -> None:
+    if size > limit:
+        raise ModelError(f"There are more than {limit:_} {what}, which is the limit.".replace("_", " "), remedy)
