@@ -1,0 +1,105 @@
+"""What to sample, and what comes back. Every number is in coherent SI units."""
+
+from dataclasses import dataclass
+
+from symunc.algebra.tree import Expr
+
+
+@dataclass(frozen=True)
+class Source:
+    """A distribution about zero. A normal one with finite `dof` is Student's t scaled by `u`."""
+
+    shape: str  # normal, rectangular, triangular, u-shaped or trapezoidal
+    u: float
+    dof: float
+    beta: float = 0.0
+
+
+@dataclass(frozen=True)
+class Variable:
+    """An input or a constant: its estimate plus the sum of its sources, and of its row in a Joint."""
+
+    name: str
+    estimate: float
+    sources: tuple[Source, ...] = ()
+
+
+@dataclass(frozen=True)
+class Joint:
+    """A multivariate t (normal for infinite `dof`): variable i gains scales[i] · Σ factor[i][j] zⱼ · √(dof/χ²)."""
+
+    names: tuple[str, ...]
+    scales: tuple[float, ...]
+    factor: tuple[tuple[float, ...], ...]  # of the correlation matrix; it has as many columns as that has rank
+    dof: float
+
+
+@dataclass(frozen=True)
+class Copula:
+    """Variables whose total distributions are to reach these correlation coefficients. None is in a Joint."""
+
+    names: tuple[str, ...]
+    correlation: tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True)
+class Formula:
+    name: str
+    expr: Expr
+    estimate: float
+
+
+@dataclass(frozen=True)
+class System:
+    """Unknowns that make every residual zero, with their solution at the estimates."""
+
+    names: tuple[str, ...]
+    residuals: tuple[Expr, ...]
+    jacobian: tuple[tuple[Expr, ...], ...]  # ∂residual/∂unknown, a row for each residual
+    estimates: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Target:
+    """A variable or a stage whose distribution is wanted."""
+
+    name: str
+    p: float
+    scale: float  # the size of the unit it is reported in, since the tolerance counts decimal digits
+    tail_dof: float  # the least degrees of freedom of a t behind it: no variance up to 2, and no mean up to 1
+
+
+@dataclass(frozen=True)
+class Plan:
+    variables: tuple[Variable, ...]
+    joints: tuple[Joint, ...]
+    copulas: tuple[Copula, ...]
+    stages: tuple[Formula | System, ...]  # each uses only variables and earlier stages
+    targets: tuple[Target, ...]
+    trials: int | None  # adaptive if None
+    seed: int
+    digits: int
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """The distribution of one target over the trials in which it is defined."""
+
+    invalid: int  # trials outside the model's domain
+    mean: float | None
+    u: float | None
+    median: float
+    symmetric: tuple[float, float]
+    shortest: tuple[float, float]
+    edges: tuple[float, ...]  # of about a hundred bins that span the body of the distribution, for a plot
+    density: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Simulation:
+    trials: int
+    converged: bool  # False if the adaptive rule met its cap
+    targets: dict[str, Sampled]
+    correlations: dict[tuple[str, str], float | None]  # for each pair of targets, in the plan's order
+    # Pairs whose requested correlation their distributions cannot have, with the one reached.
+    unreached: dict[tuple[str, str], float]
