@@ -1,0 +1,100 @@
+"""A Gaussian copula, adjusted so that its variables reach the Pearson correlation asked of them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from symunc.sampling.draws import correlated_normals
+from symunc.sampling.marginals import SCORES, WEIGHTS, is_normal, look_up, quantile_table
+from symunc.sampling.plan import Source, Variable
+from symunc.sampling.program import Array
+
+_HERMITE_DEGREE = 61
+_BISECTIONS = 52
+_NULL_EIGENVALUE = 1e-12
+_REACHED_WITHIN = 1e-3
+
+
+class GaussianCopula:
+    """A kernel that draws each variable's deviation from its estimate."""
+
+    def __init__(self, variables: Sequence[Variable], requested: Array) -> None:
+        self._scales = [math.hypot(*(source.u for source in variable.sources)) for variable in variables]
+        shapes = [_unit_shape(variable, scale) for variable, scale in zip(variables, self._scales, strict=True)]
+        tables = {shape: quantile_table(shape) for shape in dict.fromkeys(shapes)}
+        self._tables = [None if all(map(is_normal, shape)) else tables[shape] for shape in shapes]
+        hermite = _odd_hermite_polynomials()
+        series = {shape: _hermite_series(hermite, table) for shape, table in tables.items()}
+        coefficients = np.array([series[shape] for shape in shapes])
+
+        rows, columns = np.triu_indices(len(variables), 1)
+        terms = (coefficients[rows] * coefficients[columns]).T
+        # Without a variance there is no Pearson coefficient, so the copula itself takes the one requested.
+        has_variance = np.array([all(source.shape != "normal" or source.dof > 2 for source in s) for s in shapes])
+        terms[:, ~(has_variance[rows] & has_variance[columns])] = np.eye(len(terms), 1)
+
+        wanted = requested[rows, columns]
+        gaussian = np.eye(len(variables))
+        gaussian[rows, columns] = gaussian[columns, rows] = _gaussian_correlations(terms, wanted)
+        self._factor = _factor(gaussian)
+        reached = _pearson(terms, (self._factor @ self._factor.T)[rows, columns])
+        self.unreached = {
+            (variables[rows[pair]].name, variables[columns[pair]].name): float(reached[pair])
+            for pair in np.flatnonzero(abs(reached - wanted) > _REACHED_WITHIN)
+        }
+
+    def __call__(self, generator: np.random.Generator, *outs: Array) -> None:
+        normals = correlated_normals(generator, self._factor, len(outs[0]))
+        for scores, table, scale, out in zip(normals, self._tables, self._scales, outs, strict=True):
+            if table is None:
+                np.multiply(scores, scale, out=out)
+            else:
+                look_up(table * scale, scores, out)
+
+
+def _unit_shape(variable: Variable, scale: float) -> tuple[Source, ...]:
+    return tuple(replace(source, u=source.u / scale) for source in variable.sources if source.u)
+
+
+def _odd_hermite_polynomials() -> Array:
+    """Orthonormal under the normal density. Every distribution here is symmetric, so even degrees play no part."""
+    polynomials = [np.ones_like(SCORES), SCORES]
+    for degree in range(1, _HERMITE_DEGREE):
+        polynomials.append((SCORES * polynomials[-1] - math.sqrt(degree) * polynomials[-2]) / math.sqrt(degree + 1))
+    return np.array(polynomials[1::2])
+
+
+def _hermite_series(polynomials: Array, table: Array) -> Array:
+    series: Array = np.einsum("kz,z->k", polynomials, table * WEIGHTS)
+    return series / math.hypot(*series)
+
+
+def _pearson(terms: Array, gaussian: Array) -> Array:
+    """Mehler's formula: r = Σ aₖbₖρᵏ, for the Hermite coefficients of two quantile functions."""
+    total, square = np.zeros_like(gaussian), gaussian**2
+    for term in terms[::-1]:
+        total = total * square + term
+    return total * gaussian
+
+
+def _gaussian_correlations(terms: Array, wanted: Array) -> Array:
+    correlated = np.flatnonzero(wanted)
+    terms, goal = np.ascontiguousarray(terms[:, correlated]), abs(wanted[correlated])
+    size = np.zeros_like(goal)
+    for halving in range(1, _BISECTIONS):
+        larger = size + 0.5**halving
+        size = np.where(_pearson(terms, larger) <= goal, larger, size)
+    gaussian = np.zeros_like(wanted)
+    gaussian[correlated] = np.copysign(size, wanted[correlated])
+    return gaussian
+
+
+def _factor(correlation: Array) -> Array:
+    """F with unit rows and F Fᵀ = correlation, or a matrix near it if the adjustment has left it indefinite."""
+    values, vectors = np.linalg.eigh(correlation)
+    kept = values > _NULL_EIGENVALUE
+    factor: Array = vectors[:, kept] * np.sqrt(values[kept])
+    factor /= np.linalg.norm(factor, axis=1, keepdims=True)
+    return factor

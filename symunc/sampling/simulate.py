@@ -1,0 +1,86 @@
+"""A Monte Carlo run, from its plan to the summary of each target."""
+
+from collections.abc import Callable
+from contextlib import closing
+from itertools import combinations
+
+import numpy as np
+
+from symunc import limits
+from symunc.errors import ModelError
+from symunc.sampling.assemble import assemble
+from symunc.sampling.blocks import Sampler
+from symunc.sampling.histogram import histogram
+from symunc.sampling.moments import Moments
+from symunc.sampling.plan import Plan, Sampled, Simulation, Target
+from symunc.sampling.ranks import Cascade, Ranked
+from symunc.sampling.stopping import StoppingRule, least_trials
+
+ADAPTIVE_CAP = 50_000_000
+
+
+def simulate(
+    plan: Plan, progress: Callable[[int, int | None], None] | None = None, threads: int | None = None
+) -> Simulation:
+    """`progress` is told the trials done and their total, which is None in an adaptive run."""
+    if not plan.targets:
+        return Simulation(0, True, {}, {}, {})
+    most_trials = ADAPTIVE_CAP if plan.trials is None else plan.trials
+    _check_trials(plan, most_trials)
+    with np.errstate(all="ignore"):
+        program, unreached = assemble(plan)
+        rule = StoppingRule(plan, program.cost) if plan.trials is None else None
+        cascades = [Cascade(target.p) for target in plan.targets]
+        trials, moments = 0, Moments.empty(len(plan.targets))
+        with closing(Sampler(plan, program, most_trials).blocks(threads)) as blocks:
+            for block in blocks:
+                trials += block.trials
+                moments += block.moments
+                for cascade, ranked in zip(cascades, block.ranked, strict=True):
+                    cascade.add(ranked)
+                if progress:
+                    progress(trials, plan.trials)
+                if rule and (rule.is_met(block, moments) or rule.is_hopeless):
+                    break
+        sampled = {
+            target.name: _summary(target, index, trials, moments, cascades[index].total())
+            for index, target in enumerate(plan.targets)
+        }
+    return Simulation(trials, rule is None or rule.converged, sampled, _correlations(plan, moments), unreached)
+
+
+def _check_trials(plan: Plan, trials: int) -> None:
+    limits.enforce(trials, limits.TRIALS, "Monte Carlo trials", "Ask for fewer, or leave the number out.")
+    p = max((target.p for target in plan.targets), key=least_trials)
+    if trials < least_trials(p):
+        raise ModelError(
+            f"{trials} Monte Carlo trials are too few for a coverage probability of {100 * p:.10g} %.",
+            f"An interval needs at least {least_trials(p)} trials, and JCGM 101 advises {round(1e4 / (1 - p))}.",
+        )
+
+
+def _summary(target: Target, index: int, trials: int, moments: Moments, ranked: Ranked) -> Sampled:
+    if ranked.count < least_trials(target.p):
+        share = f"only {ranked.count}" if ranked.count else "none"
+        raise ModelError(
+            f"{target.name} has a value in {share} of the {trials} Monte Carlo trials, so it has no coverage interval.",
+            "The inputs' distributions lie outside the model's domain. Check their estimates and uncertainties.",
+        )
+    edges, density = histogram(ranked, target.p)
+    return Sampled(
+        invalid=trials - ranked.count,
+        mean=moments.mean_of(index) if target.tail_dof > 1 else None,
+        u=moments.u_of(index) if target.tail_dof > 2 else None,
+        median=ranked.median(),
+        symmetric=ranked.symmetric(target.p),
+        shortest=ranked.shortest(target.p),
+        edges=edges,
+        density=density,
+    )
+
+
+def _correlations(plan: Plan, moments: Moments) -> dict[tuple[str, str], float | None]:
+    return {
+        (first.name, second.name): moments.correlation_of(i, j) if min(first.tail_dof, second.tail_dof) > 2 else None
+        for (i, first), (j, second) in combinations(enumerate(plan.targets), 2)
+    }
