@@ -11,6 +11,8 @@ _MARGIN = 0.5  # of the interval's length: heavy tails must not squeeze the body
 
 def histogram(ranked: Ranked, p: float) -> tuple[tuple[float, ...], tuple[float, ...]]:
     """Edges and densities, which are empty for a quantity that does not vary."""
+    if not ranked.count:
+        return (), ()
     low, high = ranked.symmetric(max(p, 0.95))
     first, last = ranked.symmetric(max(p, 1 - 2 * _LEFT_OUT))
     if high > low:

@@ -24,8 +24,7 @@ class Newton:
         self._count = len(estimates)
 
     def __call__(self, *arrays: Array | float) -> None:
-        *_, last = arrays
-        point = np.empty((len(arrays), np.size(last)))
+        point = np.empty((len(arrays), np.size(arrays[-1])))
         point[: self._count] = self._start
         for row, known in zip(point[self._count :], arrays[: -self._count], strict=True):
             row[:] = known
@@ -83,19 +82,19 @@ class Newton:
 
 
 def _typical(rows: Array) -> Array:
-    """A column with the median size of each row's finite entries, from the first few hundred trials."""
-    sizes = [np.sort(abs(row[np.isfinite(row)][:255])) for row in rows]
+    """A column with the median size of each row's finite, nonzero entries, from the first few hundred trials."""
+    sizes = [np.sort(abs(row[np.isfinite(row) & (row != 0)][:255])) for row in rows]
     return np.array([[size[len(size) // 2] if len(size) else 0.0] for size in sizes])
 
 
 def _newton_step(jacobian: Array, residual: Array) -> Array:
     step: Array
     if len(residual) == 1:
-        step = residual / jacobian[0]
+        step = np.divide(residual, jacobian[0])
     else:
         matrices, sides = jacobian.transpose(2, 0, 1), residual.T[:, :, None]
         try:
-            step = np.linalg.solve(matrices, sides)[:, :, 0].T.copy()
+            step = np.ascontiguousarray(np.linalg.solve(matrices, sides)[:, :, 0].T, dtype=np.float64)
         except np.linalg.LinAlgError:
             regular = np.isfinite(np.linalg.slogdet(matrices).logabsdet)
             step = np.full_like(residual, np.nan)

@@ -83,7 +83,8 @@ class Machine:
             return [arrays[value] if isinstance(value, Register) else value for value in values]
 
         self._calls = [
-            (step.kernel, [generator] * step.random + bound(step.inputs), bound(step.outputs)) for step in program.steps
+            (step.kernel, [generator] * step.random + bound(step.inputs), [arrays[r] for r in step.outputs])
+            for step in program.steps
         ]
         self._results = bound(program.results)
 

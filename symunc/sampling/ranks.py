@@ -17,9 +17,10 @@ from symunc.sampling.program import Array
 
 Counts = NDArray[np.int64]
 
-_TAIL_FINENESS = 8  # c wherever an interval can end
-_BODY_FINENESS = 3  # c elsewhere, for the median and the plot
-_MERGED_AT_ONCE = 16
+GROUP = 16  # the parts that are merged at once
+_FINENESS = 8  # c, wherever the median or an interval's end can be
+_MARGIN_SIGMAS = 8  # which they exceed with a probability of 10⁻¹⁴
+_PLOT_STRIDE = 4
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,11 @@ class Ranked:
         finite = ordered[ordered.searchsorted(-np.inf, "right") : ordered.searchsorted(np.inf)]
         return Ranked(finite, None, len(finite))
 
-    def thinned(self, p: float) -> "Ranked":
+    def thinned(self, p: float, *, with_body: bool = False) -> "Ranked":
+        """The body, where only a plot looks, is two runs unless it is asked for."""
         if not self.count:
             return Ranked(np.empty(0), None, 0)
-        middles, lengths = _runs(self.count, p)
+        middles, lengths = _runs(self.count, p, with_body)
         return Ranked(self.at(middles), lengths, self.count)
 
     def at(self, ranks: Counts | list[int]) -> Array:
@@ -87,7 +89,7 @@ def merged(parts: Sequence[Ranked]) -> Ranked:
     weights = np.concatenate(
         [np.ones(part.count, np.int64) if part.weights is None else part.weights for part in parts]
     )
-    order = values.argsort(kind="stable")
+    order = values.argsort()
     return Ranked(values[order], weights[order], sum(part.count for part in parts))
 
 
@@ -97,24 +99,69 @@ class Cascade:
     def __init__(self, p: float) -> None:
         self._p = p
         self._levels: dict[int, list[Ranked]] = {}
+        self.opening: Ranked | None = None  # the first group, once it is merged
 
     def add(self, part: Ranked, level: int = 0) -> None:
         waiting = self._levels.setdefault(level, [])
         waiting.append(part)
-        if part.weights is not None and len(waiting) >= _MERGED_AT_ONCE:
-            self.add(merged(self._levels.pop(level)).thinned(self._p), level + 1)
+        if part.weights is not None and len(waiting) == GROUP:
+            group = merged(self._levels.pop(level))
+            self.opening = self.opening or group.thinned(self._p, with_body=True)
+            self.add(group.thinned(self._p), level + 1)
 
     def total(self) -> Ranked:
         return merged([part for parts in self._levels.values() for part in parts])
 
 
+@dataclass(frozen=True)
+class Body:
+    """Two ranges, between the tails and the middle, in which neither an interval's end nor the median will fall."""
+
+    lower: tuple[float, float]
+    upper: tuple[float, float]
+
+    @staticmethod
+    def of(pilot: Ranked, p: float) -> "Body | None":
+        if not pilot.count:
+            return None
+        tail, middle = _body_angles(pilot.count, p)
+        if tail >= middle:
+            return None
+        first, last = _ranks(pilot.count, np.array([tail, middle])).tolist()
+        a, b, c, d = pilot.at([first, last, pilot.count - 1 - last, pilot.count - 1 - first]).tolist()
+        return Body((a, b), (c, d)) if a < b <= c < d else None
+
+    def rank(self, values: Array) -> Ranked:
+        """Like `Ranked.of`, except that values in the body are only counted, and stand at its outer ends."""
+        in_lower = (values > self.lower[0]) & (values < self.lower[1])
+        in_upper = (values > self.upper[0]) & (values < self.upper[1])
+        rest = Ranked.of(values.compress(in_lower == in_upper)).values
+        first, second = rest.searchsorted((self.lower[0], self.upper[0]), "right")
+        lower = np.broadcast_to(self.lower[0], int(np.count_nonzero(in_lower)))
+        upper = np.broadcast_to(self.upper[1], int(np.count_nonzero(in_upper)))
+        ordered = np.concatenate([rest[:first], lower, rest[first:second], upper, rest[second:]])
+        return Ranked(ordered, None, len(ordered))
+
+
+def _ranks(count: int, angles: Array) -> Counts:
+    """With rank = n sin²(θ/2), a step of 1/√n in θ is one σ at every rank."""
+    ranks: Counts = np.rint(count * np.sin(angles / 2) ** 2).astype(np.int64)
+    return ranks
+
+
+def _body_angles(count: int, p: float) -> tuple[float, float]:
+    margin = _MARGIN_SIGMAS / math.sqrt(count)
+    return 2 * math.asin(math.sqrt(1 - p)) + margin, math.pi / 2 - margin
+
+
 @lru_cache(maxsize=16)
-def _runs(count: int, p: float) -> tuple[Counts, Counts]:
-    """The middle rank and the length of each run. With rank = n sin²(θ/2), a step of 1/√n in θ is one σ."""
-    sigma = 1 / math.sqrt(count)
-    tail = min(2 * math.asin(math.sqrt(1 - p)) + 6 * sigma, math.pi / 2)
-    angles = np.append(np.arange(0, tail, sigma / _TAIL_FINENESS), np.arange(tail, math.pi / 2, sigma / _BODY_FINENESS))
-    lower = np.rint(count * np.sin(angles / 2) ** 2).astype(np.int64)
+def _runs(count: int, p: float, with_body: bool) -> tuple[Counts, Counts]:
+    """The middle rank and the length of each run."""
+    tail, middle = _body_angles(count, p)
+    angles = np.arange(0, math.pi / 2, 1 / math.sqrt(count) / _FINENESS)
+    kept = (angles <= tail) | (angles >= middle)
+    kept[::_PLOT_STRIDE] |= with_body
+    lower = _ranks(count, angles[kept])
     bounds = np.sort(np.concatenate([lower, [count // 2], count - lower]))
     lengths = np.diff(bounds)
     firsts, lengths = bounds[:-1][lengths > 0], lengths[lengths > 0]

@@ -13,7 +13,7 @@ from symunc.sampling.blocks import Sampler
 from symunc.sampling.histogram import histogram
 from symunc.sampling.moments import Moments
 from symunc.sampling.plan import Plan, Sampled, Simulation, Target
-from symunc.sampling.ranks import Cascade, Ranked
+from symunc.sampling.ranks import Cascade
 from symunc.sampling.stopping import StoppingRule, least_trials
 
 ADAPTIVE_CAP = 50_000_000
@@ -43,7 +43,7 @@ def simulate(
                 if rule and (rule.is_met(block, moments) or rule.is_hopeless):
                     break
         sampled = {
-            target.name: _summary(target, index, trials, moments, cascades[index].total())
+            target.name: _summary(target, index, trials, moments, cascades[index])
             for index, target in enumerate(plan.targets)
         }
     return Simulation(trials, rule is None or rule.converged, sampled, _correlations(plan, moments), unreached)
@@ -59,14 +59,15 @@ def _check_trials(plan: Plan, trials: int) -> None:
         )
 
 
-def _summary(target: Target, index: int, trials: int, moments: Moments, ranked: Ranked) -> Sampled:
+def _summary(target: Target, index: int, trials: int, moments: Moments, cascade: Cascade) -> Sampled:
+    ranked = cascade.total()
     if ranked.count < least_trials(target.p):
         share = f"only {ranked.count}" if ranked.count else "none"
         raise ModelError(
             f"{target.name} has a value in {share} of the {trials} Monte Carlo trials, so it has no coverage interval.",
-            "The inputs' distributions lie outside the model's domain. Check their estimates and uncertainties.",
+            "The other trials leave the model's domain, or pass 1e308 on the way. Check the inputs' distributions.",
         )
-    edges, density = histogram(ranked, target.p)
+    edges, density = histogram(cascade.opening or ranked, target.p)
     return Sampled(
         invalid=trials - ranked.count,
         mean=moments.mean_of(index) if target.tail_dof > 1 else None,
