@@ -1,0 +1,1 @@
+"""Readings from data files: delimited text and workbooks."""

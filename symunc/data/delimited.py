@@ -1,0 +1,173 @@
+"""A text file as a grid. Separators are found in bulk, and only unusual rows are split one by one."""
+
+import re
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symunc import limits
+from symunc.data.grid import Row, Scan
+from symunc.data.plain_numbers import WIDEST_CELL, scan_cells
+from symunc.data.sniffing import sniff
+from symunc.data.splitting import Dialect
+
+Positions = NDArray[np.int64]
+
+_DECLARATION = re.compile(rb'"?sep=([\t -~])"?[;,\t ]*\n', re.IGNORECASE)
+_QUOTED_CELL = re.compile(rb'(?<![^\n;,\t| ])"(?!\n)[^"]*+(?:""[^"]*+)*+"(?=[\n;,\t| ])')
+_STARTS_WITH_NUMBER = re.compile(r'[\s;,|"+-]*\d')
+_HEAD_LINES = 10_000
+_HEAD_READINGS = 50
+
+
+class TextGrid:
+    """The rows of a CSV, TSV or space-separated file, given as UTF-8 with plain line ends."""
+
+    def __init__(self, text: bytes, shown: str, decimal: str | None) -> None:
+        declaration = _DECLARATION.match(text)
+        if declaration:
+            text = text[declaration.end() - 1 :]
+        if b"\xe2" in text:
+            text = text.replace("−".encode(), b"-")
+        self._text = b"".join((text, b"\n", bytes(WIDEST_CELL)))
+        self._bytes = np.frombuffer(self._text, np.uint8)
+        is_line_end = self._bytes == ord("\n")
+        # The lines above the readings do not count against the limit.
+        rows = int(np.count_nonzero(is_line_end)) - _HEAD_LINES
+        limits.enforce(rows, limits.READINGS, f"rows in {shown}", "Split the file, or average the readings first.")
+        self._ends: Positions = np.flatnonzero(is_line_end)
+        self.row_numbers: Positions = np.arange(1, len(self._ends) + 1)
+        self._quotes = self._find('"')
+        self._join_quoted_lines()
+        self._starts: Positions = np.concatenate(([0], self._ends[:-1] + 1))
+        self._head = self._head_lines()
+        self._dialect = (
+            Dialect(declaration[1].decode()).fitted_to(self._head) if declaration else sniff(self._head, shown, decimal)
+        )
+        self.separator = self._dialect.separator
+
+    def head(self) -> list[Row]:
+        """Enough of the first rows to hold the titles, the header and some readings."""
+        return [self._dialect.row(index, line) for index, line in enumerate(self._head)]
+
+    def row(self, index: int) -> Row:
+        """One row."""
+        return self._dialect.row(index, self._line(index))
+
+    def scan(self, column: int, first: int) -> Scan:
+        """A column from this row on."""
+        starts, ends = self._spans(column)
+        scan = scan_cells(self._bytes, starts[first:], ends[first:])
+        scan.unread[self._unusual[first:]] = True
+        return scan
+
+    def rows_wider_than(self, width: int) -> Iterable[int]:
+        """The rows in which a surplus separator may have moved cells to the wrong column."""
+        if not self.separator:
+            return ()
+        wider = np.flatnonzero(self._cell_counts > width)
+        surplus_bytes = self._ends[wider] - self._breaks[0][self._first_cells[wider] + width]
+        suspect = self._unusual.copy()
+        suspect[wider[surplus_bytes >= self._cell_counts[wider] - width]] = True
+        return map(int, np.flatnonzero(suspect))
+
+    def labelled_rows(self) -> Iterable[int]:
+        """The rows of a long table that stand out by starting with a word."""
+        labelled = np.flatnonzero(self._bytes[self._starts] >= ord("A"))
+        return map(int, labelled) if 2 * len(labelled) < len(self._starts) else ()
+
+    def _line(self, index: int) -> str:
+        return self._text[self._starts[index] : self._ends[index]].decode()
+
+    def _find(self, character: str) -> Positions:
+        if character.encode() not in self._text:
+            return np.empty(0, np.int64)
+        return np.flatnonzero(self._bytes == ord(character))
+
+    def _head_lines(self) -> list[str]:
+        lines: list[str] = []
+        readings = 0.0
+        while readings < _HEAD_READINGS and len(lines) < min(len(self._ends), _HEAD_LINES):
+            line = self._line(len(lines))
+            lines.append(line)
+            # A line that starts with a word may be a labelled reading, or one of hundreds of settings.
+            readings += 1 if _STARTS_WITH_NUMBER.match(line) else 0.1 if re.match(r"[^#\d]+\d", line) else 0
+        return lines
+
+    def _has_odd_quotes(self) -> NDArray[np.bool_]:
+        if not len(self._quotes):
+            return np.zeros(len(self._ends), np.bool_)
+        return (np.diff(np.searchsorted(self._quotes, self._ends), prepend=0) % 2).astype(np.bool_)
+
+    def _join_quoted_lines(self) -> None:
+        """Make one row of the lines that a quoted cell runs across."""
+        if not self._has_odd_quotes().any():
+            return
+        ends_row = np.ones(len(self._ends), np.bool_)
+        for cell in _QUOTED_CELL.finditer(self._text):
+            if b"\n" in cell[0]:
+                begin, end = np.searchsorted(self._ends, cell.span())
+                ends_row[begin:end] = False
+        self.row_numbers = self.row_numbers[np.concatenate(([True], ends_row[:-1]))]
+        self._ends = self._ends[ends_row]
+
+    @cached_property
+    def _breaks(self) -> tuple[Positions, Positions]:
+        """Where each cell of the file starts and ends."""
+        if not self.separator:
+            return self._starts, self._ends
+        if self.separator.startswith(" "):
+            filled = (self._bytes != ord(" ")) & (self._bytes != ord("\t")) & (self._bytes != ord("\n"))
+            if self.separator == "  ":
+                filled[1:-1] |= filled[:-2] & filled[2:] & (self._bytes[1:-1] == ord(" "))
+            filled[-WIDEST_CELL:] = False
+            edges = np.flatnonzero(np.diff(filled, prepend=False))
+            return edges[::2], edges[1::2]
+        is_end = self._bytes == ord(self.separator)
+        if len(self._quotes):
+            separators = np.flatnonzero(is_end)
+            paired = self._quotes[~self._has_odd_quotes()[np.searchsorted(self._ends, self._quotes)]]
+            is_end[separators[np.searchsorted(paired, separators) % 2 == 1]] = False
+        is_end[self._ends] = True
+        ends = np.flatnonzero(is_end)
+        return np.concatenate(([0], ends[:-1] + 1)), ends
+
+    @cached_property
+    def _first_cells(self) -> Positions:
+        return np.searchsorted(self._breaks[0], self._starts)
+
+    @cached_property
+    def _cell_counts(self) -> Positions:
+        return np.diff(self._first_cells, append=len(self._breaks[0]))
+
+    def _spans(self, column: int) -> tuple[Positions, Positions]:
+        """Where this column's cell starts and ends in each row."""
+        starts, ends = self._breaks
+        if not self.separator:
+            return (starts, ends) if column == 0 else (ends, ends)
+        cells = self._first_cells + column
+        starts, ends = starts.take(cells, mode="clip"), ends.take(cells, mode="clip")
+        return starts, np.where(self._cell_counts > column, ends, starts)
+
+    @cached_property
+    def _unusual(self) -> NDArray[np.bool_]:
+        """The rows that the bulk search may have split wrongly, and those that may be comments."""
+        unusual = self._has_odd_quotes()
+        for sign in "#%/":
+            signs = self._find(sign)
+            rows = np.searchsorted(self._ends, signs)
+            opening = self._bytes[self._starts[rows]]
+            is_indented = np.isin(opening, list(b" \t\xc2\xe2\xef"))
+            is_quoted = (opening == ord('"')) & (signs == self._starts[rows] + 1)
+            unusual[rows[(opening == ord(sign)) | is_indented | is_quoted]] = True
+        if self.separator.startswith(" "):
+            unusual |= (self._cell_counts != len(self._dialect.spans)) & (self._cell_counts > 0)
+            unusual[np.searchsorted(self._ends, self._quotes)] = True
+        elif len(self._quotes) and self.separator:
+            # An inch sign opens no quotation, so a row with one inside a cell is split with more care.
+            paired = self._quotes[~self._has_odd_quotes()[np.searchsorted(self._ends, self._quotes)]][::2]
+            stray = paired[~np.isin(self._bytes[paired - 1], list(f'{self.separator}\n"'.encode()))]
+            unusual[np.searchsorted(self._ends, stray)] = True
+        return unusual

@@ -1,0 +1,98 @@
+"""Plainly written numbers, converted in bulk. What this leaves unread is parsed cell by cell."""
+
+from contextlib import suppress
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from symunc.data.grid import COMMA, POINT, Scan
+
+WIDEST_CELL = 40
+_CHUNK_ROWS = 32_768
+_EXACT_DIGITS = 15
+_POWERS_OF_TEN = np.array([float(10**power) for power in range(_EXACT_DIGITS + 3)])
+_FOREIGN = ord("?")
+# float() also takes nan, inf and 1_000, so it is shown only the characters of a number.
+_SCREEN = bytes(code if code in b"0123456789+-eE.," else _FOREIGN for code in range(256))
+
+
+def scan_cells(text: NDArray[np.uint8], starts: NDArray[np.int64], ends: NDArray[np.int64]) -> Scan:
+    """The numbers in these spans of a text that ends in at least WIDEST_CELL spare bytes."""
+    scan = Scan.blank(len(starts))
+    for begin in range(0, len(starts), _CHUNK_ROWS):
+        part = slice(begin, begin + _CHUNK_ROWS)
+        window = Scan(scan.values[part], scan.marks[part], scan.groupable[part], scan.unread[part])
+        _convert(text, *_trimmed(text, starts[part], ends[part]), window)
+    return scan
+
+
+def _trimmed(
+    text: NDArray[np.uint8], starts: NDArray[np.int64], ends: NDArray[np.int64]
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    for _ in range(WIDEST_CELL):
+        leading = (text[starts] == ord(" ")) & (starts < ends)
+        starts = starts + leading
+        trailing = (text[ends - 1] == ord(" ")) & (starts < ends)
+        ends = ends - trailing
+        if not (leading.any() or trailing.any()):
+            break
+    quoted = (text[starts] == ord('"')) & (text[ends - 1] == ord('"')) & (ends - starts > 1)
+    return (starts + quoted, ends - quoted) if quoted.any() else (starts, ends)
+
+
+def _convert(text: NDArray[np.uint8], starts: NDArray[np.int64], ends: NDArray[np.int64], scan: Scan) -> None:
+    lengths = np.minimum(ends - starts, WIDEST_CELL + 1).astype(np.uint8)
+    is_short = lengths <= _EXACT_DIGITS + len("-.")
+    done = _convert_decimals(text, starts, lengths * is_short, scan)
+    rest = np.flatnonzero(~done & (lengths > 0))
+    if len(rest):
+        values, scan.marks[rest] = _convert_others(text, starts[rest], lengths[rest])
+        scan.values[rest], scan.unread[rest] = values, ~np.isfinite(values)
+
+
+def _convert_decimals(
+    text: NDArray[np.uint8], starts: NDArray[np.int64], lengths: NDArray[np.uint8], scan: Scan
+) -> NDArray[np.bool_]:
+    """Read the cells like -12.5, and tell which they are. One exact integer over another is rounded correctly."""
+    mantissa = np.zeros(len(starts))
+    digits, decimals, points, commas = np.zeros((4, len(starts)), np.uint8)
+    for position in range(int(lengths.max())):
+        code = text[position:].take(starts) * (position < lengths)
+        digit = code - np.uint8(ord("0"))
+        is_digit = digit < 10
+        mantissa *= is_digit * np.uint8(9) + np.uint8(1)
+        mantissa += digit * is_digit
+        digits += is_digit
+        decimals += is_digit & (points + commas > 0)
+        points += code == ord(".")
+        commas += code == ord(",")
+    opening = text.take(starts)
+    is_negative = opening == ord("-")
+    done: NDArray[np.bool_] = digits + points + commas + (is_negative | (opening == ord("+"))) == lengths
+    done &= (digits > 0) & (digits <= _EXACT_DIGITS) & (points + commas <= 1) & (commas <= decimals)
+    size = mantissa / _POWERS_OF_TEN.take(decimals)
+    np.copyto(scan.values, np.where(is_negative, -size, size), where=done)
+    scan.marks[:] = points * POINT + commas * COMMA
+    scan.groupable[:] = done & (decimals == 3) & (digits <= 6) & (size >= 1)
+    return done
+
+
+def _convert_others(
+    text: NDArray[np.uint8], starts: NDArray[np.int64], lengths: NDArray[np.uint8]
+) -> tuple[NDArray[np.float64], NDArray[np.uint8]]:
+    """The values and marks of cells with an exponent or many digits, and NaN for any other."""
+    width = min(int(lengths.max()), WIDEST_CELL)
+    letters = sliding_window_view(text, width)[starts].tobytes().translate(_SCREEN)
+    inside = np.tri(WIDEST_CELL + 2, width, -1, np.uint8).take(lengths, axis=0)
+    flat = np.frombuffer(letters, np.uint8) * inside.reshape(-1)
+    plain = (lengths <= width) & (text[starts + lengths - 1] != ord(","))
+    plain[np.flatnonzero(flat == _FOREIGN) // width] = False
+    values, marks = np.full(len(starts), np.nan), np.zeros(len(starts), np.uint8)
+    commas = np.flatnonzero(flat == ord(","))
+    marks[np.flatnonzero(flat == ord(".")) // width] = POINT
+    marks[commas // width] = COMMA
+    flat[commas] = ord(".")
+    with suppress(ValueError), np.errstate(over="ignore"):
+        values[plain] = flat.view(f"S{width}")[plain].astype(np.float64)
+    return values, marks
