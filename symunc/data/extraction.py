@@ -175,7 +175,7 @@ def _reading_of(cell: Cell) -> tuple[float, str, bool] | None:
         return with_point, ".", False
     if with_point == with_comma:
         return with_point, "", False
-    return (with_point, ".", True) if "." in cell else (with_comma, ",", True)
+    return (with_point, ".", True) if abs(with_point) < abs(with_comma) else (with_comma, ",", True)
 
 
 def _shows_grouping(cell: Cell, mark: str) -> bool:

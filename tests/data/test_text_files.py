@@ -111,6 +111,7 @@ def test_a_stray_byte_does_not_spoil_utf8(read: Read) -> None:
         ("V\n1.702\n", None, [1.702]),
         ("V\n1.702\n", ",", [1702]),
         ("V\n1.2e1\n", None, [12]),
+        ("n;V\n1;１．７０２\n", None, [1.702]),
         ("n;V\n1;1,702\n", None, [1.702]),
         ("n;V\n1;1.702\n", None, [1.702]),
         ("n\tV\n0,5\t1,702\n", None, [1.702]),
