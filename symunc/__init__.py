@@ -4,3 +4,59 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 __version__ = "1.0.0"
+
+if TYPE_CHECKING:
+    from symunc.api import Model
+    from symunc.commands.build import build
+    from symunc.errors import ModelError
+    from symunc.model.components import (
+        AccuracyClass,
+        Certificate,
+        Meter,
+        Normal,
+        Rectangular,
+        Resolution,
+        Trapezoidal,
+        Triangular,
+        UShaped,
+        percent,
+        ppm,
+    )
+    from symunc.model.equations import celsius, kelvin
+    from symunc.model.values import Between, Readings
+
+__all__ = [
+    "AccuracyClass",
+    "Between",
+    "Certificate",
+    "Meter",
+    "Model",
+    "ModelError",
+    "Normal",
+    "Readings",
+    "Rectangular",
+    "Resolution",
+    "Trapezoidal",
+    "Triangular",
+    "UShaped",
+    "build",
+    "celsius",
+    "kelvin",
+    "percent",
+    "ppm",
+]
+
+# Searched in turn when a name is first used, so that `symunc --help` loads no sympy.
+_HOMES = ("errors", "model.components", "model.values", "model.equations", "api", "commands.build")
+
+
+def __getattr__(name: str) -> object:
+    if name in __all__:
+        for home in _HOMES:
+            if found := getattr(import_module(f"symunc.{home}"), name, None):
+                return found
+    raise AttributeError(f"module 'symunc' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -55,10 +55,14 @@ def quadrature(terms: Iterable[Decimal]) -> Decimal:
 
 
 class Evaluator:
-    """Evaluates expressions at one point, and each shared part of them once."""
+    """Evaluates expressions at one point, and each shared part of them once.
 
-    def __init__(self, values: Mapping[str, Decimal]) -> None:
+    Angles stay within half a turn of their value at the point `near`, so that a shift cannot jump across ±π.
+    """
+
+    def __init__(self, values: Mapping[str, Decimal], near: "Evaluator | None" = None) -> None:
         self._values = values
+        self._near = near
         self._known: dict[Expr, Decimal] = {}
 
     def __call__(self, expr: Expr) -> Decimal:
@@ -106,7 +110,10 @@ class Evaluator:
             return Decimal(getattr(operator, op)(clean_sum([self(args[0]), -self(args[1])]), 0))
         if op in ("and", "or"):
             return Decimal((all if op == "and" else any)(self(arg) for arg in args))
-        return _function(expr, [self(arg) for arg in args])
+        value = _function(expr, [self(arg) for arg in args])
+        if op == "atan2" and self._near and (home := self._near.or_none(expr)) is not None:
+            value += 2 * PI_VALUE * round((home - value) / (2 * PI_VALUE))
+        return value
 
 
 _LEAVES: dict[str, Callable[[Fraction], Decimal]] = {

@@ -1,0 +1,301 @@
+"""`Model`, the object that a model file builds. Its calls only check and record; `evaluate` does the work."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+
+from symunc import limits
+from symunc.algebra.numeric import precise
+from symunc.data.read import read_table
+from symunc.data.table import Table, source_of
+from symunc.errors import ModelError, located
+from symunc.evaluate.inputs import declared_estimate
+from symunc.model import caller, declare_quantities, declare_relations
+from symunc.model.arguments import as_integer, as_list, as_text, described, optional_text
+from symunc.model.components import Component, Normal, Size
+from symunc.model.declarations import Constant, Output, Sampling, Settings
+from symunc.model.draft import Draft
+from symunc.model.equations import exact_value
+from symunc.model.interpolation import Curve, declare_curve
+from symunc.model.values import Between, Readings
+
+if TYPE_CHECKING:
+    from symunc.result import Result
+
+_Arguments = ParamSpec("_Arguments")
+_Returned = TypeVar("_Returned")
+
+
+def _declaration(method: Callable[_Arguments, _Returned]) -> Callable[_Arguments, _Returned]:
+    """Gives the method's errors the place of the user's call."""
+
+    @wraps(method)
+    def at_its_place(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Returned:
+        with located(caller.place()), precise():
+            return method(*args, **kwargs)
+
+    return at_its_place
+
+
+class Model:
+    """A measurement: its inputs, its equations, and how its results are to be reported.
+
+    `convention` ("gum", "wecc", "cnbop" or "lab") presets the coverage and the rounding. `method` is the headline
+    method, and `compare` lists more. Give a coverage factor `k` or a coverage probability `p`; k="shape" takes k from
+    the dominant distributions. `digits`, `rounding` ("nearest" or "up") and `notation` ("pm" or "concise") shape the
+    result line.
+    """
+
+    @_declaration
+    def __init__(
+        self,
+        title: str,
+        *,
+        author: str | None = None,
+        date: str | None = None,
+        description: str | None = None,
+        lang: str = "en",
+        convention: str = "gum",
+        method: str = "gum",
+        compare: Iterable[str] = (),
+        k: float | str | None = None,
+        p: float | None = None,
+        digits: int | None = None,
+        rounding: str | None = None,
+        notation: str | None = None,
+    ) -> None:
+        compared = [compare] if isinstance(compare, str) else as_list(compare, "compare")
+        settings = Settings(
+            title=as_text(title, "The title"),
+            author=optional_text(author, "author"),
+            date=optional_text(str(date) if hasattr(date, "isoformat") else date, "date"),
+            description=optional_text(description, "description"),
+            lang=as_text(lang, "lang"),
+            convention=as_text(convention, "convention"),
+            method=as_text(method, "method"),
+            compare=tuple(as_text(name, "A method in compare") for name in compared),
+            **declare_quantities.coverage(k, p),
+            digits=None if digits is None else as_integer(digits, "digits", 1, 10),
+            rounding=optional_text(rounding, "rounding"),
+            notation=optional_text(notation, "notation"),
+            place=caller.place(),
+        )
+        self._draft = Draft(settings)
+        self._file = caller.file()
+        self._folder = Path(self._file).absolute().parent if self._file else Path.cwd()
+        self._paths_read: list[Path] = []
+
+    def __repr__(self) -> str:
+        return f"Model({self._draft.settings.title!r})"
+
+    @_declaration
+    def input(
+        self,
+        name: Any,
+        value: float | str | Iterable[float] | Readings | Between,
+        unit: str = "",
+        *components: Component,
+        u: Size | None = None,
+        dof: float | None = None,
+        label: str | None = None,
+        tex: str | None = None,
+    ) -> Any:
+        """Declare a measured quantity, and return its symbol. `u=` is short for `Normal(u, dof=dof)`."""
+        if dof is not None and u is None:
+            raise ModelError("dof is given without u.", "Give it to its component, as in Rectangular(0.1, dof=8).")
+        naming = self._draft.naming(name, unit, label, tex)
+        shorthand = [] if u is None else [Normal(u, dof=dof)]
+        return declare_quantities.declare_input(self._draft, naming, value, [*shorthand, *components])
+
+    @_declaration
+    def constant(
+        self, name: Any, value: float | str, unit: str = "", *, label: str | None = None, tex: str | None = None
+    ) -> Any:
+        """Declare an exact value, and return its symbol."""
+        naming = self._draft.naming(name, unit or "", label, tex)
+        return self._draft.declare(Constant(**naming, value=exact_value(value, f"The value of {name}")))[0]
+
+    @_declaration
+    def define(
+        self, name: Any, expr: Any, unit: str | None = None, *, label: str | None = None, tex: str | None = None
+    ) -> Any:
+        """Declare an intermediate result, and return its symbol. Without `unit`, the unit is derived."""
+        return declare_quantities.declare_definition(self._draft, self._draft.naming(name, unit, label, tex), expr)
+
+    @_declaration
+    def output(
+        self,
+        name: Any,
+        expr: Any = None,
+        unit: str | None = None,
+        *,
+        k: float | str | None = None,
+        p: float | None = None,
+        decimals: int | None = None,
+        label: str | None = None,
+        tex: str | None = None,
+    ) -> Any:
+        """Declare a result, and return its symbol. Without `expr`, report a quantity that is already declared.
+
+        `k` or `p` overrides the model's, and `decimals` caps the decimal places.
+        """
+        coverage = declare_quantities.coverage(k, p)
+        places = None if decimals is None else as_integer(decimals, "decimals", -300, 300)
+        if expr is None:
+            symbol = declare_quantities.report_existing(self._draft, name, unit, label, tex)
+        else:
+            symbol = self.define(name, expr, unit, label=label, tex=tex)
+        self._draft.report(Output(name=symbol.name, **coverage, decimals=places, place=caller.place()))
+        return symbol
+
+    @_declaration
+    def solve(
+        self,
+        name: Any,
+        equation: Any,
+        unit: str | Sequence[str] | None = None,
+        *,
+        start: float | str | Sequence[float | str],
+        label: str | Sequence[str] | None = None,
+        tex: str | Sequence[str] | None = None,
+    ) -> Any:
+        """Declare an output as the root of a `sympy.Eq` found from `start`. Lists give a system, and its symbols."""
+        return declare_quantities.declare_system(self._draft, name, equation, unit, start, label, tex)
+
+    @_declaration
+    def correlate(self, a: Any, b: Any, r: float | None = None, *, cov: float | str | None = None) -> None:
+        """Correlate two inputs, by a coefficient or by a covariance in the product of their units."""
+        declare_relations.correlate(self._draft, a, b, r, cov)
+
+    @_declaration
+    def simultaneous(self, *inputs: Any) -> None:
+        """These inputs' readings were taken together, so their covariances come from the data."""
+        declare_relations.simultaneous(self._draft, inputs)
+
+    @_declaration
+    def read(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        sheet: str | int | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+    ) -> Table:
+        """Read a CSV, TSV, text or spreadsheet file, relative to the model file. `table["U1"]` gives a column."""
+        if not isinstance(path, str | os.PathLike):
+            raise ModelError(f"The path must be text, not {described(path)}.", 'Write it like "data.csv".')
+        given = Path(as_text(os.fspath(path), "The path")).expanduser()
+        self._paths_read.append(self._folder / given)
+        shown = given.name if given.is_absolute() else given.as_posix()
+        table = read_table(self._folder / given, shown, sheet=sheet, decimal=decimal, encoding=encoding)
+        self._draft.data_files.append(source_of(table))
+        return table
+
+    @_declaration
+    def fit(
+        self,
+        names: Sequence[Any],
+        x: Iterable[float],
+        y: Iterable[float],
+        *,
+        x_unit: str = "",
+        y_unit: str = "",
+        powers: Sequence[int] | None = None,
+        u_y: Size | Iterable[float] | None = None,
+        u_x: Size | Iterable[float] | None = None,
+    ) -> tuple[Any, ...]:
+        """Fit a polynomial by least squares, and return its coefficients as correlated inputs, by ascending power.
+
+        `powers=[1]` is a line through the origin. `u_y` gives absolute weights, and with `u_x` York's line.
+        """
+        return declare_quantities.declare_fit(self._draft, names, x, y, (x_unit, y_unit), powers, u_x, u_y)
+
+    @_declaration
+    def characteristic(
+        self,
+        name: str,
+        points: Sequence[Any],
+        *,
+        positions: Iterable[float | str] | None = None,
+        method: str = "statistical",
+        min_ratio: float | None = None,
+        u_max: float | str | None = None,
+    ) -> Curve:
+        """Declare a characteristic known at control points. Its `.at(position)` is an expression for equations.
+
+        `min_ratio` asks for the fewest control points, and `u_max` for the positions where u stays within it.
+        """
+        options: dict[str, object] = {"method": method, "min_ratio": min_ratio, "u_max": u_max}
+        return declare_curve(self._draft, name, points, positions, options, declared_estimate)
+
+    @_declaration
+    def unit(self, name: str) -> None:
+        """Declare a unit of your own, such as scale divisions. It is a dimension by itself."""
+        declare_quantities.declare_unit(self._draft, name)
+
+    @_declaration
+    def require(self, y: Any, *, lower: float | str | None = None, upper: float | str | None = None) -> None:
+        """Decide whether an output conforms to limits, each a number in its unit or a string with its own."""
+        declare_relations.require(self._draft, y, lower, upper)
+
+    @_declaration
+    def reference(self, y: Any, value: float | str, *, u: Size = 0, source: str | None = None) -> None:
+        """Compare an output with a tabulated or certified value of standard uncertainty `u`."""
+        declare_relations.reference(self._draft, y, value, u, source)
+
+    @_declaration
+    def check_instrument(
+        self, x: Any, *, reference: Any, max_relative: Size | None = None, max_error: Size | None = None
+    ) -> None:
+        """Check an instrument's indication against a standard. `max_relative` is a fraction or `percent()`."""
+        declare_relations.check_instrument(self._draft, x, reference, max_relative, max_error)
+
+    @_declaration
+    def qualitative(
+        self,
+        name: str,
+        outcome: bool | str | Iterable[bool | str],
+        *,
+        states: Iterable[str] | None = None,
+        factors: Mapping[str, str],
+    ) -> None:
+        """Report a test with no numerical uncertainty, and rate the factors that bear on it."""
+        declare_relations.qualitative(self._draft, name, outcome, states, factors)
+
+    @_declaration
+    def monte_carlo(self, trials: int | None = None, *, seed: int = 0) -> None:
+        """Add a Monte Carlo evaluation (JCGM 101). Without `trials` it runs until its results are stable."""
+        self._draft.sampling = Sampling(
+            trials=None if trials is None else as_integer(trials, "trials", 100, limits.TRIALS),
+            seed=as_integer(seed, "seed", 0, 2**63 - 1),
+            place=caller.place(),
+        )
+
+    @_declaration
+    def claim(
+        self,
+        y: Any,
+        *,
+        value: str | None = None,
+        u: str | None = None,
+        U: str | None = None,
+        wrt: Any = None,
+        sensitivity: Any = None,
+        source: str | None = None,
+    ) -> None:
+        """Check what a document states: figures as strings, for their digits, or a derivative by `wrt`."""
+        stated = {"value": value, "u": u, "U": U, "sensitivity": sensitivity}
+        declare_relations.claim(self._draft, y, stated, wrt, source)
+
+    @_declaration
+    def note(self, text: str) -> None:
+        """Add a paragraph of plain text to the report."""
+        self._draft.listed["notes"].append(as_text(text, "The note"))
+
+    def evaluate(self) -> "Result":
+        """Evaluate the model. The result gives its numbers by name, and displays its derivation in a notebook."""
+        from symunc.result import Result
+
+        return Result(self._draft.freeze())

@@ -1,0 +1,133 @@
+"""The unit of an expression, and the check that its dimensions agree."""
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+
+from symunc.algebra.functions import FUNCTIONS
+from symunc.algebra.numeric import Evaluator
+from symunc.algebra.text import brief
+from symunc.algebra.tree import COMPARISONS, CONNECTIVES, DEGREES, ZERO, Expr
+from symunc.derive.derivation import Measure
+from symunc.errors import ModelError
+from symunc.units.parse import KELVIN, RADIAN, parse_unit
+from symunc.units.unit import ONE_UNIT, TEMPERATURE, Unit
+
+
+class UnitFinder:
+    """Finds the units of expressions, and raises a ModelError where dimensions disagree."""
+
+    def __init__(self, measures: Mapping[str, Measure], evaluate: Evaluator) -> None:
+        self._measures = measures
+        self._evaluate = evaluate
+        self._known: dict[Expr, Unit] = {}
+        self._combined: dict[tuple[object, ...], tuple[Unit, Sequence[Unit]]] = {}
+
+    def __call__(self, expr: Expr) -> Unit:
+        if expr.op == "symbol":
+            return self._measures[expr.name].unit
+        if expr not in self._known:
+            self._known[expr] = self._find(expr)
+        return self._known[expr]
+
+    def _find(self, expr: Expr) -> Unit:
+        op, args = expr.op, expr.args
+        if not args:
+            return parse_unit(op) if op in DEGREES else ONE_UNIT
+        if op == "mul":
+            units = [self(arg) for arg in args]
+            return self._once(None, units, lambda: _product(units))
+        if op == "pow":
+            return self._power(expr)
+        if op in ("add", "min", "max", "group"):
+            return self.common(args, "added to" if op == "add" else "compared with")
+        if op in COMPARISONS or op == "atan2":
+            self.common(args, "compared with")
+            return RADIAN if op == "atan2" else ONE_UNIT
+        if op in CONNECTIVES or op == "piecewise":
+            for condition in args[1::2] if op == "piecewise" else args:
+                self(condition)
+            return self.common(args[::2], "an alternative to") if op == "piecewise" else ONE_UNIT
+        return self._function(expr)
+
+    def common(self, terms: Sequence[Expr], relation: str) -> Unit:
+        """The unit of terms that must agree. Zero agrees with everything."""
+        measured = [(term, self(term)) for term in terms if term != ZERO] or [(ZERO, ONE_UNIT)]
+        first, unit = measured[0]
+        for term, other in measured[1:]:
+            if other is not unit and other.dimension != unit.dimension:
+                bare = next((part for part in (first, term) if not part.symbols), None)
+                raise ModelError(
+                    f"{brief(term)} is {other.described()}, and cannot be {relation} "
+                    f"{brief(first)}, which is {unit.described()}.",
+                    _bare_number_remedy(bare, other if bare is first else unit)
+                    if bare
+                    else "Check the equation, and the units that its quantities are declared in.",
+                )
+        return next((other for _, other in measured if other.parts and str(other) != "dB"), unit)
+
+    def _power(self, expr: Expr) -> Unit:
+        base, exponent = expr.args
+        unit = self(base)
+        self._require_plain(exponent, "An exponent")
+        if not unit.dimension and not (exponent.is_number and exponent.value.denominator == 1):
+            return ONE_UNIT
+        if exponent.is_number:
+            power = exponent.value
+        elif all(self._measures[name].exact for name in exponent.symbols):
+            power = Fraction(self._evaluate(exponent)).limit_denominator(10**6)
+        else:
+            raise ModelError(
+                f"{brief(base)} is {unit.described()}, and cannot have the uncertain exponent {brief(exponent)}.",
+                "Divide the base by a constant of the same unit, or make the exponent a constant.",
+            )
+        if abs(power) > 1000 and unit.parts:
+            raise ModelError(f"{brief(base)} has a unit, and an exponent above 1000.", "Make the base a plain ratio.")
+        return self._once(power, [unit], lambda: unit**power)
+
+    def _function(self, expr: Expr) -> Unit:
+        argument = expr.args[0]
+        unit = self(argument)
+        if expr.op in ("kelvin", "celsius"):
+            if unit.dimension != TEMPERATURE:
+                raise ModelError(
+                    f"{expr.op}() needs a temperature, but {brief(argument)} is {unit.described()}.",
+                    "Declare it in °C, °F or K.",
+                )
+            return KELVIN if expr.op == "kelvin" else parse_unit("°C")
+        function = FUNCTIONS[expr.op]
+        if function.kind in ("keeps-unit", "drops-unit"):
+            return unit if function.kind == "keeps-unit" else ONE_UNIT
+        self._require_plain(argument, f"The argument of {expr.op}")
+        if function.kind == "steps" and argument.op == "symbol" and unit.factor != 1:
+            raise ModelError(
+                f"{expr.op}({argument.name}) could step in whole {unit} or in whole numbers.",
+                f"Divide {argument.name} by a constant that gives the step.",
+            )
+        return RADIAN if function.kind == "gives-angle" else ONE_UNIT
+
+    def _require_plain(self, expr: Expr, role: str) -> None:
+        if (unit := self(expr)).dimension:
+            raise ModelError(
+                f"{role} must be dimensionless, but {brief(expr)} is {unit.described()}.",
+                f'Divide it by a quantity of the same dimension, such as model.constant("x_0", 1, "{unit}").',
+            )
+
+    def _once(self, power: Fraction | None, units: Sequence[Unit], combine: Callable[[], Unit]) -> Unit:
+        """A long sum repeats the same few products of units."""
+        key = (power, *map(id, units))
+        if key not in self._combined:
+            self._combined[key] = combine(), units
+        return self._combined[key][0]
+
+
+def _product(units: Sequence[Unit]) -> Unit:
+    result = ONE_UNIT
+    for unit in units:
+        result *= unit
+    return result
+
+
+def _bare_number_remedy(bare: Expr, unit: Unit) -> str:
+    declaration = f'model.constant("c", {brief(bare).lstrip("-")}, "{unit}")'
+    absolute = " For a thermodynamic temperature, write kelvin(t)." if unit.dimension == TEMPERATURE else ""
+    return f"A bare number has no unit. Declare it with one: {declaration}.{absolute}"

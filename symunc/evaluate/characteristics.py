@@ -1,0 +1,146 @@
+"""The uncertainty of a characteristic between its control points (Warsza and Puchalski)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from symunc.algebra.numeric import INFINITY, NIL, UNITY, clean_sum, decimal
+from symunc.errors import located
+from symunc.evaluate.findings import Finding
+from symunc.evaluate.first_order import FirstOrder
+from symunc.model.amounts import Size, Stated, size_of
+from symunc.model.declarations import Characteristic
+from symunc.model.interpolation import CURVE_METHODS, locate_position
+from symunc.units.parse import parse_unit
+from symunc.units.unit import Unit
+
+
+@dataclass(frozen=True)
+class Span:
+    """The line through two control points. Positions are numbers in the characteristic's `position_unit`."""
+
+    names: tuple[str, str]
+    start: Decimal
+    end: Decimal
+    u1: Decimal
+    u2: Decimal
+    covariance: Decimal
+
+    def position(self, kappa: Decimal) -> Decimal:
+        return self.start + kappa * (self.end - self.start)
+
+    def kappa(self, position: Decimal) -> Decimal:
+        return (position - self.start) / (self.end - self.start)
+
+    def quadratic(self, statistical: bool) -> tuple[Decimal, Decimal, Decimal]:
+        """A, B and C of u² = Aκ² + 2Bκ + C. The straight line is the case r = 1."""
+        covariance = self.covariance if statistical else self.u1 * self.u2
+        return clean_sum([self.u1**2, self.u2**2, -2 * covariance]), clean_sum([covariance, -(self.u1**2)]), self.u1**2
+
+    def u(self, kappa: Decimal, statistical: bool) -> Decimal:
+        a, b, c = self.quadratic(statistical)
+        return max(clean_sum([a * kappa**2, 2 * b * kappa, c]), NIL).sqrt()
+
+    def lowest(self, statistical: bool) -> Decimal:
+        """The κ from 0 to 1 where u is least."""
+        a, b, _ = self.quadratic(statistical)
+        return _clamped(-b / a) if a > 0 else NIL
+
+    def widest(self) -> Decimal:
+        """The κ where the straight line lies furthest above the statistical curve: where their slopes are equal."""
+        a, b, c = self.quadratic(True)
+        slope = self.u2 - self.u1
+        if (room := clean_sum([a, -(slope**2)])) <= 0:
+            return NIL
+        return _clamped((slope * (max(a * c - b * b, NIL) / room).sqrt() - b) / a)
+
+    def within(self, limit: Decimal, statistical: bool) -> tuple[Decimal, Decimal] | None:
+        """The positions on the endless line where u ≤ limit."""
+        a, b, c = self.quadratic(statistical)
+        if a <= 0:
+            return (-INFINITY, INFINITY) if clean_sum([c, -(limit**2)]) <= 0 else None
+        if (discriminant := clean_sum([b * b, -a * c, a * limit**2])) < 0:
+            return None
+        return self.position((-b - discriminant.sqrt()) / a), self.position((-b + discriminant.sqrt()) / a)
+
+
+@dataclass(frozen=True)
+class CurveResult:
+    declared: Characteristic
+    unit: Unit
+    position_unit: Unit
+    statistical: bool
+    spans: Sequence[Span]
+    needed: Sequence[str] | None
+    bridges: Sequence[tuple[str, Span]]  # each point that may go, with the line that replaces it
+    u_max: Size | None
+    within: Sequence[tuple[Decimal, Decimal]] | None
+
+    def locate(self, position: Decimal) -> tuple[Span, Decimal]:
+        index, kappa = locate_position(self.declared.positions, position)
+        return self.spans[index], decimal(kappa)
+
+    def findings(self) -> Iterator[Finding]:
+        for lookup in self.declared.lookups:
+            if not self.spans[0].start <= lookup.position <= self.spans[-1].end:
+                facts = {"curve": self.declared.name, "position": Stated(lookup.position, self.position_unit)}
+                yield Finding("extrapolation", "beyond", facts)  # type: ignore[arg-type]
+
+
+def analyse_curve(curve: Characteristic, first: FirstOrder, own_units: tuple[str, ...]) -> CurveResult:
+    statistical, count = CURVE_METHODS[curve.method] is None, len(curve.points)
+    unit = first.derivation.measures[curve.points[0]].unit
+    spans = [_span(curve, first, index, index + 1) for index in range(count - 1)]
+    with located(curve.place):
+        u_max = curve.u_max and size_of(curve.u_max, unit, NIL, own_units)
+    kept = None if curve.min_ratio is None else _fewest_points(curve, first, statistical, curve.min_ratio)
+    bridges = [
+        (curve.points[inner], _span(curve, first, left, right))
+        for left, right in zip(kept or [], (kept or [])[1:], strict=False)
+        for inner in range(left + 1, right)
+    ]
+    needed = None if kept is None else [curve.points[index] for index in kept]
+    within = _ranges(spans, u_max.value, statistical) if u_max else None
+    position_unit = parse_unit(curve.position_unit, own_units)
+    return CurveResult(curve, unit, position_unit, statistical, spans, needed, bridges, u_max, within)
+
+
+def _span(curve: Characteristic, first: FirstOrder, left: int, right: int) -> Span:
+    a, b = curve.points[left], curve.points[right]
+    covariance = first.uncertainties.covariances.get(a, {}).get(b, NIL)
+    return Span((a, b), curve.positions[left], curve.positions[right], first.u[a], first.u[b], covariance)
+
+
+def _fewest_points(curve: Characteristic, first: FirstOrder, statistical: bool, ratio: Decimal) -> list[int]:
+    """The shortest path from end to end, by dynamic programming; on a tie, the lowest positions."""
+
+    def bridged(left: int, right: int) -> bool:
+        span = _span(curve, first, left, right)
+        return all(
+            clean_sum([span.u(span.kappa(curve.positions[i]), statistical), -ratio * first.u[curve.points[i]]]) >= 0
+            for i in range(left + 1, right)
+        )
+
+    last = len(curve.points) - 1
+    paths = {last: [last]}
+    for left in range(last - 1, -1, -1):
+        ranked = sorted(paths, key=lambda right: (len(paths[right]), right))
+        paths[left] = [left, *paths[next(right for right in ranked if bridged(left, right))]]
+    return paths[0]
+
+
+def _ranges(spans: Sequence[Span], limit: Decimal, statistical: bool) -> list[tuple[Decimal, Decimal]]:
+    ranges: list[tuple[Decimal, Decimal]] = []
+    for span in spans:
+        if found := span.within(limit, statistical):
+            low = found[0] if span is spans[0] else max(found[0], span.start)
+            high = found[1] if span is spans[-1] else min(found[1], span.end)
+            if ranges and low <= high and clean_sum([low, -ranges[-1][1]]) <= 0:
+                ranges[-1] = ranges[-1][0], high
+            elif low <= high:
+                ranges.append((low, high))
+    return ranges
+
+
+def _clamped(kappa: Decimal) -> Decimal:
+    return min(max(kappa, NIL), UNITY)

@@ -1,0 +1,107 @@
+"""The conventions that laboratories report by. Each is one entry of CONVENTIONS."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from symunc.algebra.numeric import INFINITY, UNITY
+from symunc.derive.derivation import Stage
+from symunc.evaluate.coverage import Coverage, by_shape, dominance, student
+from symunc.evaluate.findings import Finding
+from symunc.evaluate.first_order import FirstOrder
+from symunc.evaluate.quantiles import covered
+from symunc.model.declarations import Output, Settings
+
+DEFAULT_P = Decimal("0.9545")
+STATED_P = Decimal("0.95")  # where a method needs a probability and only k is set
+_TOLERATED_P = Decimal("0.90")
+_CNBOP_RECTANGULAR = Decimal("1.65")
+
+
+def direct_input(first: FirstOrder, name: str) -> str | None:
+    """The input that a quantity merely reports, if it is a direct measurement."""
+    if name in first.uncertainties.u:
+        return name
+    stage = next((stage for stage in first.derivation.stages if name in stage.names), None)
+    if isinstance(stage, Stage) and len(stage.arguments) == 1:
+        terms = [term for term in stage.expr.parts("add") if term.symbols]
+        offsets = all(term.symbols or term.parts("mul")[-1].op in ("K", "degF") for term in stage.expr.parts("add"))
+        if offsets and [term.op for term in terms] == ["symbol"]:
+            return direct_input(first, stage.arguments[0])
+    return None
+
+
+def _cnbop_coverage(first: FirstOrder, name: str) -> Coverage | None:
+    if source := direct_input(first, name):
+        scattered = any(part.type == "A" and part.u for part in first.uncertainties.components[source])
+        return None if scattered else Coverage(_CNBOP_RECTANGULAR, "type-b-alone")
+    found = dominance(first, name, 1)
+    return found and Coverage(_CNBOP_RECTANGULAR, "one-dominates", dominance=found)
+
+
+@dataclass(frozen=True)
+class Convention:
+    k: Decimal | None = None  # None for Student's t at DEFAULT_P
+    special_coverage: Callable[[FirstOrder, str], Coverage | None] | None = None
+    small_sample_factors: Mapping[int, str] = field(default_factory=dict)
+    fewest_readings: int = 0
+    rounding: str = "nearest"
+    notation: str = "pm"
+    prints_relative_form: bool = False
+    prints_statement: bool = False  # with its own budget tables and names of distributions
+
+    def small_sample_factor(self, count: int) -> Decimal:
+        return Decimal(self.small_sample_factors.get(count, UNITY))
+
+
+CONVENTIONS = {
+    "gum": Convention(),
+    "wecc": Convention(
+        k=Decimal(2),
+        small_sample_factors=dict(enumerate(("7.0", "2.3", "1.7", "1.4", "1.3", "1.3", "1.2", "1.2"), 2)),
+        prints_relative_form=True,
+    ),
+    "cnbop": Convention(
+        k=Decimal(2), special_coverage=_cnbop_coverage, fewest_readings=3, rounding="up", prints_statement=True
+    ),
+    "lab": Convention(k=Decimal(3), notation="concise"),
+}
+
+
+def requested_coverage(settings: Settings, output: Output) -> tuple[Decimal | str | None, Decimal | None]:
+    """The k and p that the user gave. An output's own replace the model's, but a shape keeps the model's p."""
+    if output.k is None and output.p is None:
+        return settings.k, settings.p
+    if output.k is None and settings.k == "shape":
+        return "shape", output.p
+    return output.k, output.p or (settings.p if output.k == "shape" else None)
+
+
+def probability_for(settings: Settings, output: Output) -> Decimal:
+    k, p = requested_coverage(settings, output)
+    is_fixed = isinstance(k, Decimal) or CONVENTIONS[settings.convention].k is not None
+    return p or (STATED_P if is_fixed else DEFAULT_P)
+
+
+def coverage_for(settings: Settings, output: Output, first: FirstOrder) -> Coverage:
+    convention = CONVENTIONS[settings.convention]
+    k, p = requested_coverage(settings, output)
+    if isinstance(k, Decimal):
+        return Coverage(k, "fixed")
+    if k == "shape":
+        return by_shape(probability_for(settings, output), first, output.name)
+    if p is not None or convention.k is None:
+        return student(probability_for(settings, output), first.dof[output.name])
+    special = convention.special_coverage and convention.special_coverage(first, output.name)
+    return special or Coverage(convention.k, "convention")
+
+
+def coverage_findings(coverage: Coverage, first: FirstOrder, name: str) -> Iterator[Finding]:
+    """Raised where a fixed k that reads as 95 % or more covers under 90 %."""
+    plain, c = first.uncertainties.unscaled, first.c(name)
+    dof = plain.dof(c)
+    reads_as_95 = coverage.rule == "type-b-alone" or covered(coverage.k, INFINITY) > Decimal("0.949")
+    if coverage.p is None and reads_as_95 and dof.is_finite() and (u := plain.combined(c)):
+        real = covered(coverage.k * first.u[name] / u, dof)
+        if real < _TOLERATED_P:
+            yield Finding("coverage", "low", {"y": (name,), "k": coverage.k, "dof": dof, "percent": int(100 * real + Decimal("0.5"))})

@@ -1,0 +1,76 @@
+"""The coverage factor (GUM 6 and G.6, EA-4/02 S9 and S10)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from symunc.algebra.numeric import NIL, Evaluator
+from symunc.algebra.tree import sqrt, symbol
+from symunc.evaluate.component import Component
+from symunc.evaluate.first_order import FirstOrder
+from symunc.evaluate.quantiles import two_sided_quantile
+
+DOMINANCE = Decimal("0.3")
+_p, _beta = symbol("p"), symbol("beta")
+_TRAPEZOID_U = sqrt((1 + _beta**2) / 6)
+SHAPE_FACTORS = {
+    "rectangular": _p * sqrt(3),
+    "trapezoid-side": (1 - sqrt((1 - _p) * (1 - _beta**2))) / _TRAPEZOID_U,
+    "trapezoid-top": _p * (1 + _beta) / 2 / _TRAPEZOID_U,
+}
+
+
+@dataclass(frozen=True)
+class Dominance:
+    """One or two rectangular contributions, beside which all the rest is small."""
+
+    components: tuple[Component, ...]
+    size: Decimal
+    rest: Decimal
+
+
+@dataclass(frozen=True)
+class Coverage:
+    k: Decimal
+    rule: str  # fixed, normal, student, a key of SHAPE_FACTORS, or a convention's own
+    p: Decimal | None = None  # None where k is fixed
+    dof: Decimal | None = None  # as used for Student's t
+    dominance: Dominance | None = None
+    beta: Decimal | None = None
+    shape_tried: bool = False
+
+
+def whole_dof(dof: Decimal) -> Decimal:
+    """Truncated when above 1 (GUM G.6.4), with allowance for rounding error just below an integer."""
+    return (dof * (1 + Decimal("1e-12"))).to_integral_value("ROUND_FLOOR") if dof.is_finite() and dof > 1 else dof
+
+
+def student(p: Decimal, dof: Decimal, *, shape_tried: bool = False) -> Coverage:
+    used = whole_dof(dof)
+    return Coverage(two_sided_quantile(p, used), "student" if used.is_finite() else "normal", p, used, shape_tried=shape_tried)
+
+
+def by_shape(p: Decimal, first: FirstOrder, name: str) -> Coverage:
+    if found := dominance(first, name, 1):
+        return Coverage(Evaluator({"p": p})(SHAPE_FACTORS["rectangular"]), "rectangular", p, dominance=found)
+    if found := dominance(first, name, 2):
+        larger, smaller = (abs(first.c(name)[part.input]) * part.u for part in found.components)
+        beta = (larger - smaller) / (larger + smaller)
+        rule = "trapezoid-side" if beta <= p / (2 - p) else "trapezoid-top"
+        return Coverage(Evaluator({"p": p, "beta": beta})(SHAPE_FACTORS[rule]), rule, p, dominance=found, beta=beta)
+    return student(p, first.dof[name], shape_tried=True)
+
+
+def dominance(first: FirstOrder, name: str, count: int) -> Dominance | None:
+    """The largest `count` contributions, if they are rectangular, independent, and dominate by the 0.3 rule."""
+    c, uncertainties = first.c(name), first.uncertainties
+    sizes = {part: abs(value) * part.u for source, value in c.items() for part in uncertainties.components[source]}
+    largest: Sequence[Component] = sorted(sizes, key=lambda part: -sizes[part])[:count]
+    independent = {term.components[0] for term in uncertainties.terms(c) if len(term.components) == 1}
+    if len(largest) < count or any(part.shape != "rectangular" or part not in independent for part in largest):
+        return None
+    variance = sum((sizes[part] ** 2 for part in largest), NIL)
+    rest = first.u[name] ** 2 - variance
+    rest = rest.sqrt() if rest > variance / 10**40 else NIL
+    is_small = rest <= DOMINANCE * variance.sqrt() * (1 + Decimal("1e-14"))
+    return Dominance(tuple(largest), variance.sqrt(), rest) if is_small else None

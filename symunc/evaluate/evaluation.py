@@ -1,0 +1,177 @@
+"""The whole evaluation of a model, step by step."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from itertools import combinations
+
+from symunc import limits
+from symunc.algebra.numeric import NIL, UNITY, precise
+from symunc.derive.derivation import Derivation
+from symunc.derive.stages import derive
+from symunc.errors import ModelError, located
+from symunc.evaluate.characteristics import CurveResult, analyse_curve
+from symunc.evaluate.claims import ClaimChecker, Verdict
+from symunc.evaluate.conventions import coverage_findings, probability_for
+from symunc.evaluate.decisions import Comparison, Conformity, Decider, InstrumentResult
+from symunc.evaluate.findings import Finding
+from symunc.evaluate.first_order import FirstOrder, propagate
+from symunc.evaluate.inputs import Inputs, evaluate_inputs
+from symunc.evaluate.linearity import LinearityCheck
+from symunc.evaluate.methods.table import METHODS
+from symunc.evaluate.monte_carlo import MonteCarlo, Progress, run_monte_carlo
+from symunc.evaluate.outputs import OutputResult, Style, evaluate_output, style_of
+from symunc.model.declarations import Declarations, Named, Sampling
+from symunc.units.unit import Unit
+
+_DOUBLE_RANGE = range(-307, 308)
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    model: Declarations
+    style: Style
+    inputs: Inputs
+    first: FirstOrder
+    outputs: Mapping[str, OutputResult]
+    monte_carlo: MonteCarlo | None
+    conformities: Mapping[str, Conformity]
+    comparisons: tuple[Comparison, ...]
+    instrument_checks: tuple[InstrumentResult, ...]
+    curves: tuple[CurveResult, ...]
+    verdicts: tuple[Verdict, ...]
+    findings: tuple[Finding, ...]
+
+    @property
+    def derivation(self) -> Derivation:
+        return self.first.derivation
+
+    @cached_property
+    def declared(self) -> Mapping[str, Named]:
+        return {quantity.name: quantity for quantity in self.model.quantities}
+
+    def unit(self, name: str) -> Unit:
+        return self.derivation.measures[name].unit
+
+    def u(self, name: str) -> Decimal | None:
+        """The headline method's standard uncertainty where it has one, and else that of first order."""
+        result = self.outputs.get(name)
+        if result and (result.headline.u is not None or METHODS[result.method].samples):
+            return result.headline.u
+        return self.first.u.get(name)
+
+    def correlation(self, a: str, b: str) -> Decimal | None:
+        """To first order, or from the trials where those give the result."""
+        results = [self.outputs[name] for name in (a, b) if name in self.outputs]
+        if self.monte_carlo and len(results) == 2 and a != b and any(METHODS[r.method].samples for r in results):
+            return self.monte_carlo.correlation(a, b)
+        if a == b:
+            return UNITY if self.u(a) else None
+        product = self.first.u.get(a, NIL) * self.first.u.get(b, NIL)
+        return max(min(self.first.covariance(a, b) / product, UNITY), -UNITY) if product else None
+
+    @cached_property
+    def output_correlations(self) -> Mapping[tuple[str, str], Decimal | None]:
+        return {pair: self.correlation(*pair) for pair in combinations(self.outputs, 2)}
+
+
+@precise()
+def evaluate(model: Declarations, progress: Progress | None = None) -> Evaluation:
+    style = style_of(model)
+    _require_a_purpose(model)
+    inputs = evaluate_inputs(model, style.convention.small_sample_factor if style.scales_small_samples else lambda _: UNITY)
+    first = propagate(derive(model, inputs.estimates), inputs.uncertainties)
+    sampling = model.sampling
+    if sampling is None and any(METHODS[method].samples for method in style.methods):
+        sampling = Sampling(place=model.settings.place)
+    _require_results(model, first, sampled=sampling is not None)
+    monte_carlo = None
+    if sampling and model.outputs:
+        probabilities = {output.name: probability_for(model.settings, output) for output in model.outputs}
+        with located(sampling.place):
+            monte_carlo = run_monte_carlo(sampling, first, probabilities, style.digits, progress)
+    linearity = LinearityCheck(first)
+    outputs = {}
+    for output in model.outputs:
+        with located(output.place):
+            trials = monte_carlo.outputs[output.name] if monte_carlo else None
+            outputs[output.name] = evaluate_output(model, output, style, first, linearity, trials)
+    decider, checker = Decider(model, first, outputs), ClaimChecker(model, inputs, first, outputs)
+    curves = tuple(analyse_curve(curve, first, model.units) for curve in model.characteristics)
+    findings = (
+        *(finding for name in outputs for finding in linearity.findings(name)),
+        *inputs.findings,
+        *_coverage_findings(style, inputs, first, outputs),
+        *(monte_carlo.findings() if monte_carlo else ()),
+        *(finding for curve in curves for finding in curve.findings()),
+        *_unused_inputs(model, first),
+    )
+    return Evaluation(
+        model,
+        style,
+        inputs,
+        first,
+        outputs,
+        monte_carlo,
+        conformities=decider.conformities(),
+        comparisons=tuple(map(decider.comparison, model.references)),
+        instrument_checks=tuple(map(decider.instrument, model.instrument_checks)),
+        curves=curves,
+        verdicts=tuple(map(checker.check, model.claims)),
+        findings=findings,
+    )
+
+
+def _require_a_purpose(model: Declarations) -> None:
+    with located(model.settings.place):
+        if not (model.outputs or model.qualitative or model.instrument_checks or model.characteristics):
+            raise ModelError("The model has no output.", 'Name its result, as in model.output("y", a * b, "mm^2").')
+        limits.enforce(len(model.outputs), limits.OUTPUTS, "outputs", "Make some of them intermediates.")
+
+
+def _require_results(model: Declarations, first: FirstOrder, *, sampled: bool) -> None:
+    places = {quantity.name: quantity.place for quantity in model.quantities}
+    for name, value in first.derivation.values.items():
+        if name not in first.u and not sampled:
+            blamed = [source for source in first.upstream(name) if first.sensitivities[name][source] is None]
+            raise ModelError(
+                f"{name} has no derivative by {', '.join(blamed[:5])} at the estimates, so first order has no result.",
+                "Evaluate it by Monte Carlo: add model.monte_carlo(), or pass --mc.",
+                places[name],
+            )
+        factor = first.derivation.measures[name].unit.factor
+        for size in (value / factor, first.u.get(name, NIL) / factor):
+            if size and size.adjusted() not in _DOUBLE_RANGE:
+                raise ModelError(
+                    f"{name} or its uncertainty comes to {size:.1e}, which is not a finite, ordinary number.",
+                    "Check the equation, or work with its logarithm.",
+                    places[name],
+                )
+
+
+def _coverage_findings(
+    style: Style, inputs: Inputs, first: FirstOrder, outputs: Mapping[str, OutputResult]
+) -> Iterator[Finding]:
+    for name, found in inputs.statistics.items():
+        if found.count < style.convention.fewest_readings and found.options.pooled_s is None:
+            yield Finding("coverage", "few-readings", {"x": (name,), "count": found.count})
+    for name, result in outputs.items():
+        if result.coverage is None:
+            continue
+        if result.headline.k is not None:
+            yield from coverage_findings(result.coverage, first, name)
+        for term in first.uncertainties.terms(first.c(name)) if first.uncertainties.links else ():
+            if term.approximate:
+                joined = tuple(dict.fromkeys(part.input for part in term.components))
+                yield Finding("dof-correlated", "joined", {"y": (name,), "x": joined, "dof": term.dof})
+
+
+def _unused_inputs(model: Declarations, first: FirstOrder) -> Iterator[Finding]:
+    used = {name for stage in first.derivation.stages for name in stage.arguments}
+    used.update(output.name for output in model.outputs)
+    used.update(name for fit in model.fits for name in fit.names)
+    used.update(name for check in model.instrument_checks for name in (check.name, check.reference))
+    for curve in model.characteristics:
+        used.update(curve.points, (lookup.name for lookup in curve.lookups if lookup.name))
+    return (Finding("unused-input", "unused", {"x": (item.name,)}) for item in model.inputs if item.name not in used)

@@ -1,0 +1,20 @@
+"""Warnings about a result. Their wording is in the language catalogues."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import TypeAlias
+
+from symunc.model.amounts import Stated
+
+# A tuple holds the names of quantities, and a Decimal is printed to two or three digits.
+Fact: TypeAlias = str | int | Decimal | Stated | tuple[str, ...]
+
+CODES = ("nonlinear", "no-spread", "outlier", "dof-correlated", "coverage", "extrapolation", "unused-input", "sampling")
+
+
+@dataclass(frozen=True)
+class Finding:
+    code: str
+    variant: str  # the phrase is findings.CODE.VARIANT
+    facts: Mapping[str, Fact] = field(default_factory=dict)

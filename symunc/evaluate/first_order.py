@@ -1,0 +1,143 @@
+"""The partial derivatives' values, joined by the chain rule, and the first-order uncertainty of every quantity."""
+
+from collections import ChainMap
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import TypeAlias
+
+from symunc import limits
+from symunc.algebra.matrices import inverse, times
+from symunc.algebra.numeric import NIL, UNITY, Evaluator, clean_sum
+from symunc.algebra.tree import Expr
+from symunc.derive import roots
+from symunc.derive.derivation import Derivation, ImplicitStage, Stage
+from symunc.errors import located
+from symunc.evaluate.covariance import Uncertainties
+from symunc.evaluate.singularities import breaks_along, singularities
+
+Derivatives: TypeAlias = dict[str, Decimal | None]  # None where no derivative exists
+_MOST_PROBED = 100  # arguments of one equation; beyond this, lying on a kink counts as having no derivative
+
+
+@dataclass(frozen=True)
+class FirstOrder:
+    derivation: Derivation
+    uncertainties: Uncertainties
+    partials: Mapping[str, Derivatives]  # by the arguments of each quantity's own equation
+    sensitivities: Mapping[str, Derivatives]  # by inputs
+    u: Mapping[str, Decimal]  # of each quantity that has every derivative it needs
+    dof: Mapping[str, Decimal]
+
+    def c(self, name: str) -> dict[str, Decimal]:
+        """The sensitivities to the inputs that have an uncertainty."""
+        return _influential(self.sensitivities[name], self.uncertainties)
+
+    def upstream(self, name: str) -> list[str]:
+        """The uncertain inputs that a quantity depends on, even if not to first order."""
+        return [source for source in self.sensitivities[name] if self.uncertainties.u[source]]
+
+    def covariance(self, first: str, second: str) -> Decimal:
+        return self.uncertainties.covariance(self.c(first), self.c(second))
+
+
+def propagate(derivation: Derivation, uncertainties: Uncertainties) -> FirstOrder:
+    partials, sensitivities = differentiate(derivation, derivation.values, uncertainties.u)
+    u, dof = {}, {}
+    for name, found in sensitivities.items():
+        if all(c is not None or not uncertainties.u[source] for source, c in found.items()):
+            c = _influential(found, uncertainties)
+            u[name], dof[name] = uncertainties.combined(c), uncertainties.dof(c)
+    return FirstOrder(derivation, uncertainties, partials, sensitivities, u, dof)
+
+
+def differentiate(
+    derivation: Derivation, values: Mapping[str, Decimal], inputs: Iterable[str]
+) -> tuple[dict[str, Derivatives], dict[str, Derivatives]]:
+    """The partial derivatives and the sensitivities of every quantity at a point."""
+    evaluate = Evaluator(values)
+    partials: dict[str, Derivatives] = {}
+    sensitivities: dict[str, Derivatives] = {name: {} for name, measure in derivation.measures.items() if measure.exact}
+    sensitivities |= {name: {name: UNITY} for name in inputs}
+    count = 0
+    for stage in derivation.stages:
+        if isinstance(stage, Stage):
+            partials[stage.name] = _derivatives(stage.expr, stage.partials, values, evaluate)
+        else:
+            partials |= _implicit_derivatives(stage, values, evaluate)
+        for name in stage.names:
+            sensitivities[name] = _chain(partials[name], sensitivities)
+            count += len(sensitivities[name])
+        if count > limits.SENSITIVITIES:
+            with located(stage.place):
+                limits.enforce(count, limits.SENSITIVITIES, "sensitivities", "Merge stages, or split the model.")
+    return partials, sensitivities
+
+
+def reevaluate(derivation: Derivation, shifts: Mapping[str, Decimal], wanted: Iterable[str]) -> Mapping[str, Decimal]:
+    """The values with some inputs shifted, as far as the wanted quantities need them.
+
+    Raises UndefinedError, or ModelError where a root is lost.
+    """
+    needed = set(wanted)
+    stages = []
+    for stage in reversed(derivation.stages):
+        if not needed.isdisjoint(stage.names):
+            needed.update(stage.arguments)
+            stages.append(stage)
+    changed = {name: derivation.values[name] + shift for name, shift in shifts.items()}
+    values = ChainMap(changed, derivation.values)  # type: ignore[arg-type]
+    evaluate = Evaluator(values, near=Evaluator(derivation.values))
+    for stage in reversed(stages):
+        if any(name in changed for name in stage.arguments):
+            if isinstance(stage, Stage):
+                changed[stage.name] = evaluate(stage.expr)
+            else:
+                changed |= roots.solve(stage, values, [derivation.values[name] for name in stage.names])
+    return values
+
+
+def _derivatives(
+    expr: Expr, formulas: Mapping[str, Expr], values: Mapping[str, Decimal], evaluate: Evaluator
+) -> Derivatives:
+    found = {name: evaluate.or_none(formula) for name, formula in formulas.items()}
+    on_edge = dict.fromkeys(n for edge in singularities(expr, evaluate) if not evaluate.or_none(edge) for n in edge.symbols)
+    for name in on_edge:
+        if len(on_edge) > _MOST_PROBED or breaks_along(name, expr, formulas[name], values):
+            found[name] = None
+    return found
+
+
+def _implicit_derivatives(stage: ImplicitStage, values: Mapping[str, Decimal], evaluate: Evaluator) -> dict[str, Derivatives]:
+    """C = −(∂h/∂y)⁻¹ ∂h/∂x."""
+    rows = [_derivatives(h, formulas, values, evaluate) for h, formulas in zip(stage.residuals, stage.gradients, strict=True)]
+    if any(row.get(name, NIL) is None for row in rows for name in stage.names):
+        return {name: dict.fromkeys(stage.arguments) for name in stage.names}
+    inverted = inverse(roots.jacobian(stage, evaluate))
+    if inverted is None:
+        with located(stage.place):
+            raise roots.singular(stage)
+    found: dict[str, Derivatives] = {name: {} for name in stage.names}
+    for argument in stage.arguments:
+        column = [-entry for row in rows if (entry := row.get(argument, NIL)) is not None]
+        solved = times(inverted, column) if len(column) == len(rows) else [None] * len(rows)
+        for name, value in zip(stage.names, solved, strict=True):
+            found[name][argument] = value
+    return found
+
+
+def _chain(partials: Derivatives, sensitivities: Mapping[str, Derivatives]) -> Derivatives:
+    total: Derivatives = {}
+    for argument, partial in partials.items():
+        for source, c in sensitivities[argument].items():
+            term = None if partial is None or c is None else partial * c
+            if source in total:
+                earlier = total[source]
+                term = None if term is None or earlier is None else clean_sum((earlier, term))
+            total[source] = term
+    return total
+
+
+def _influential(sensitivities: Derivatives, uncertainties: Uncertainties) -> dict[str, Decimal]:
+    u = uncertainties.u
+    return {source: c for source, c in sensitivities.items() if c is not None and u[source]}

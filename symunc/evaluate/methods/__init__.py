@@ -1,0 +1,1 @@
+"""The methods of evaluation. `table` lists them."""

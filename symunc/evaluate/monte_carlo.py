@@ -1,0 +1,165 @@
+"""A model as a sampling plan, and the validation of first order against the trials (JCGM 101, clause 8)."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import TypeAlias
+
+from symunc.algebra.matrices import factor_correlations
+from symunc.algebra.numeric import INFINITY, NIL, UNITY, decimal
+from symunc.algebra.tree import ZERO
+from symunc.derive.derivation import Stage
+from symunc.evaluate.component import Component
+from symunc.evaluate.covariance import Uncertainties, clusters
+from symunc.evaluate.coverage import student
+from symunc.evaluate.findings import Finding
+from symunc.evaluate.first_order import FirstOrder
+from symunc.model.declarations import Sampling
+from symunc.sampling import plan as plans
+
+Progress: TypeAlias = Callable[[int, int | None], None]
+
+
+@dataclass(frozen=True)
+class Validation:
+    """The first-order interval y ± k·u against the probabilistically symmetric one."""
+
+    u: Decimal
+    k: Decimal
+    tolerance: Decimal
+    low_gap: Decimal
+    high_gap: Decimal
+
+    @property
+    def passed(self) -> bool:
+        return max(self.low_gap, self.high_gap) <= self.tolerance
+
+
+@dataclass(frozen=True)
+class Trials:
+    """One output's share of a simulation."""
+
+    count: int
+    p: Decimal
+    sampled: plans.Sampled
+    validation: Validation | None  # None where first order has no result
+
+
+@dataclass(frozen=True)
+class MonteCarlo:
+    sampling: Sampling
+    plan: plans.Plan
+    simulation: plans.Simulation
+    outputs: Mapping[str, Trials]
+
+    def correlation(self, first: str, second: str) -> Decimal | None:
+        found = self.simulation.correlations
+        r = found.get((first, second), found.get((second, first)))
+        return None if r is None else decimal(r)
+
+    def findings(self) -> Iterator[Finding]:
+        if not self.simulation.converged:
+            yield Finding("sampling", "cap", {"trials": self.simulation.trials})
+        for pair, r in self.simulation.unreached.items():
+            yield Finding("sampling", "unreached", {"x": pair, "r": decimal(r)})
+        for name, trials in self.outputs.items():
+            if trials.sampled.invalid:
+                yield Finding("sampling", "invalid", {"y": (name,), "invalid": trials.sampled.invalid, "trials": trials.count})
+
+
+def run_monte_carlo(
+    sampling: Sampling, first: FirstOrder, probabilities: Mapping[str, Decimal], digits: int, progress: Progress | None
+) -> MonteCarlo:
+    from symunc.sampling.simulate import simulate
+
+    plan = _plan(sampling, first, probabilities, digits)
+    simulation = simulate(plan, progress)
+    outputs = {
+        name: Trials(simulation.trials, p, sampled, _validate(first, name, p, sampled, digits))
+        for name, p in probabilities.items()
+        for sampled in [simulation.targets[name]]
+    }
+    return MonteCarlo(sampling, plan, simulation, outputs)
+
+
+def _validate(first: FirstOrder, name: str, p: Decimal, sampled: plans.Sampled, digits: int) -> Validation | None:
+    from symunc.sampling.stopping import tolerance
+
+    if name not in first.u:
+        return None
+    plain, c = first.uncertainties.unscaled, first.c(name)
+    u, k = plain.combined(c), student(p, plain.dof(c)).k
+    value, unit = first.derivation.values[name], first.derivation.measures[name].unit.factor
+    low, high = map(decimal, sampled.symmetric)
+    size = u or decimal(sampled.u or 0)
+    allowed = decimal(tolerance(float(size / unit), digits)) * unit if size else NIL
+    if not u and high - low <= Decimal("1e-12") * (abs(value) or UNITY):  # an exact result, and the doubles' noise
+        return Validation(u, k, allowed, NIL, NIL)
+    return Validation(u, k, allowed, abs(value - k * u - low), abs(value + k * u - high))
+
+
+def _plan(sampling: Sampling, first: FirstOrder, probabilities: Mapping[str, Decimal], digits: int) -> plans.Plan:
+    derivation, plain = first.derivation, first.uncertainties.unscaled
+    links = [link for link in plain.links if link.grouped or plain.covariance_of(link)]
+    names = dict.fromkeys(name for link in links for name in (link.first, link.second))
+    joints, copulas = [], []
+    for block in clusters(names, ((link.first, link.second) for link in links)):
+        if all(link.grouped for link in links if link.first in block):
+            joints += _joint(block, plain)
+        else:
+            copulas.append(_copula([name for name in block if plain.u[name]], plain))
+    joined = {name for joint in joints for name in joint.names}
+    computed = {name for stage in derivation.stages for name in stage.names}
+    variables = tuple(
+        plans.Variable(name, float(value), _sources(plain.components.get(name, ())[name in joined :]))
+        for name, value in derivation.values.items()
+        if name not in computed
+    )
+    stages = tuple(
+        plans.Formula(stage.name, stage.expr, float(derivation.values[stage.name]))
+        if isinstance(stage, Stage)
+        else plans.System(
+            stage.names,
+            stage.residuals,
+            tuple(tuple(gradient.get(name, ZERO) for name in stage.names) for gradient in stage.gradients),
+            tuple(float(derivation.values[name]) for name in stage.names),
+        )
+        for stage in derivation.stages
+    )
+    targets = tuple(
+        plans.Target(name, float(p), float(derivation.measures[name].unit.factor), float(_tail_dof(first, name)))
+        for name, p in probabilities.items()
+    )
+    return plans.Plan(variables, tuple(joints), tuple(copulas), stages, targets, sampling.trials, sampling.seed, digits)
+
+
+def _sources(components: Sequence[Component]) -> tuple[plans.Source, ...]:
+    return tuple(
+        plans.Source(part.shape, float(part.u), float(part.dof), float(part.parameters["beta"].value) if "beta" in part.parameters else 0.0)
+        for part in components
+        if part.u
+    )
+
+
+def _joint(block: Sequence[str], plain: Uncertainties) -> list[plans.Joint]:
+    """The Type A components of a simultaneous group or a fit."""
+    r: dict[str, dict[str, Decimal]] = {name: {} for name in block if plain.components[name][0].u}
+    for link in plain.links_within(r):
+        if link.grouped:
+            r[link.first][link.second] = r[link.second][link.first] = link.r
+    columns = factor_correlations(r) or []
+    factor = tuple(tuple(float(column.get(name, NIL)) for column in columns) for name in r)
+    scales = tuple(float(plain.components[name][0].u) for name in r)
+    return [plans.Joint(tuple(r), scales, factor, float(plain.components[block[0]][0].dof))] if r else []
+
+
+def _copula(block: Sequence[str], plain: Uncertainties) -> plans.Copula:
+    def r(a: str, b: str) -> float:
+        return 1.0 if a == b else float(plain.covariances.get(a, {}).get(b, NIL) / (plain.u[a] * plain.u[b]))
+
+    return plans.Copula(tuple(block), tuple(tuple(r(a, b) for b in block) for a in block))
+
+
+def _tail_dof(first: FirstOrder, name: str) -> Decimal:
+    parts = (part for source in first.upstream(name) for part in first.uncertainties.components[source])
+    return min((part.dof for part in parts if part.shape == "normal" and part.u), default=INFINITY)

@@ -1,0 +1,69 @@
+"""Dixon's and Grubbs's tests for one outlying reading. Numbers are in the readings' own unit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from symunc.algebra.numeric import NIL, decimal
+from symunc.errors import ModelError
+from symunc.evaluate import series
+from symunc.evaluate.quantiles import two_sided_quantile
+from symunc.model.declarations import Numbers
+
+# Critical values of Dixon's r₁₀ at 95 %, one-sided, in thousandths, for 3 to 30 readings.
+_DIXON = (
+    *(941, 765, 642, 560, 507, 468, 437, 412, 392, 376, 361, 349, 338, 329),
+    *(320, 313, 306, 300, 295, 290, 285, 281, 277, 273, 269, 266, 263, 260),
+)
+GRUBBS_LEVEL = Decimal("0.05")
+
+
+@dataclass(frozen=True)
+class OutlierTest:
+    name: str
+    count: int
+    suspect: int  # its index among the tested readings
+    statistic: Decimal
+    critical: Decimal
+    operands: dict[str, Decimal]
+
+    @property
+    def rejects(self) -> bool:
+        return self.statistic > self.critical
+
+
+def dixon(values: Numbers) -> OutlierTest:
+    count = len(values)
+    if count > len(_DIXON) + 2:
+        raise ModelError(f"Dixon's test is tabulated up to 30 readings, and there are {count}.", 'Use outliers="grubbs".')
+    lowest, second, *_ = ordered = sorted(series.decimals(values))
+    next_highest, highest = ordered[-2:]
+    low_gap, high_gap = second - lowest, highest - next_highest
+    return OutlierTest(
+        "dixon",
+        count,
+        suspect=int(np.argmin(values) if low_gap > high_gap else np.argmax(values)),
+        statistic=max(low_gap, high_gap) / (highest - lowest) if highest > lowest else NIL,
+        critical=Decimal(_DIXON[count - 3]).scaleb(-3),
+        operands={"lowest": lowest, "second": second, "next_highest": next_highest, "highest": highest},
+    )
+
+
+def grubbs(values: Numbers) -> OutlierTest:
+    count = len(values)
+    mean, s = series.mean(values), series.standard_deviation(values)
+    suspect = max(int(np.argmax(values)), int(np.argmin(values)), key=lambda index: abs(decimal(values[index]) - mean))
+    t = two_sided_quantile(1 - GRUBBS_LEVEL / count, Decimal(count - 2))
+    return OutlierTest(
+        "grubbs",
+        count,
+        suspect,
+        statistic=abs(decimal(values[suspect]) - mean) / s if s else NIL,
+        critical=(count - 1) / Decimal(count).sqrt() * (t * t / (count - 2 + t * t)).sqrt(),
+        operands={"mean": mean, "s": s, "t": t, "suspect": decimal(values[suspect])},
+    )
+
+
+TESTS: dict[str, Callable[[Numbers], OutlierTest]] = {"dixon": dixon, "grubbs": grubbs}

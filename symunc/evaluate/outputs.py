@@ -1,0 +1,94 @@
+"""Each output by every method asked for, and its rounded statement."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+
+from symunc.errors import ModelError, choose, located
+from symunc.evaluate.conventions import CONVENTIONS, Convention, coverage_for, requested_coverage
+from symunc.evaluate.coverage import Coverage
+from symunc.evaluate.first_order import FirstOrder
+from symunc.evaluate.linearity import LinearityCheck
+from symunc.evaluate.methods.outcome import Outcome, Task
+from symunc.evaluate.methods.table import METHODS, from_trials
+from symunc.evaluate.monte_carlo import Trials
+from symunc.evaluate.rounding import ROUNDINGS, Rounded, round_result
+from symunc.model.declarations import Declarations, Output
+
+NOTATIONS = ("pm", "concise")
+
+
+@dataclass(frozen=True)
+class Style:
+    """A model's settings, with its convention filling in what it leaves open."""
+
+    convention: Convention
+    methods: tuple[str, ...]  # the headline first
+    digits: int
+    rounding: str
+    notation: str
+    scales_small_samples: bool
+
+
+@dataclass(frozen=True)
+class OutputResult:
+    declared: Output
+    method: str  # the headline: the model's, or Monte Carlo where no derivative exists
+    outcomes: Mapping[str, Outcome]  # always with the GUM's, where first order has a result
+    coverage: Coverage | None
+    trials: Trials | None
+    rounded: Rounded  # with U, in the output's own unit
+    concise: Rounded | None  # with u
+
+    @property
+    def name(self) -> str:
+        return self.declared.name
+
+    @property
+    def headline(self) -> Outcome:
+        return self.outcomes[self.method]
+
+
+def style_of(model: Declarations) -> Style:
+    settings = model.settings
+    with located(settings.place):
+        convention = CONVENTIONS[choose("convention", settings.convention, CONVENTIONS)]
+        methods = (choose("method", settings.method, METHODS), *(choose("compare", m, METHODS) for m in settings.compare))
+        with_student = [
+            METHODS[methods[0]].uses_student or k == "shape" or p is not None
+            for k, p in (requested_coverage(settings, output) for output in model.outputs or [Output(name="")])
+        ]
+        if convention.small_sample_factors and len(set(with_student)) > 1:
+            raise ModelError(
+                "The small-sample factors stand in for Student's t, so p cannot apply to only some of the outputs.",
+                "Give p for the whole model, which switches the factors off, or leave it out.",
+            )
+        return Style(
+            convention,
+            tuple(dict.fromkeys(methods)),
+            digits=settings.digits or 2,
+            rounding=choose("rounding", settings.rounding or convention.rounding, ROUNDINGS),
+            notation=choose("notation", settings.notation or convention.notation, NOTATIONS),
+            scales_small_samples=bool(convention.small_sample_factors) and not with_student[0],
+        )
+
+
+def evaluate_output(
+    model: Declarations, output: Output, style: Style, first: FirstOrder, linearity: LinearityCheck, trials: Trials | None
+) -> OutputResult:
+    coverage: Coverage | None = None
+    if output.name not in first.u and trials is not None:
+        method, outcomes = "monte-carlo", {"monte-carlo": from_trials(trials)}
+    else:
+        coverage = coverage_for(model.settings, output, first)
+        task = Task(output.name, first, coverage, requested_coverage(model.settings, output)[1], linearity, trials)
+        method = style.methods[0]
+        outcomes = {name: METHODS[name].evaluate(task) for name in dict.fromkeys((*style.methods, "gum"))}
+    headline, unit = outcomes[method], first.derivation.measures[output.name].unit
+
+    def rounded(uncertainty: Decimal) -> Rounded:
+        value, size = headline.centre / unit.factor, uncertainty / unit.factor
+        return round_result(value, size, style.digits, style.rounding, output.decimals)
+
+    concise = None if headline.u is None else rounded(headline.u)
+    return OutputResult(output, method, outcomes, coverage, trials, rounded(headline.U), concise)

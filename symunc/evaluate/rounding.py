@@ -1,0 +1,48 @@
+"""Rounding a result for its statement (GUM 7.2.6). Nothing rounded is computed with."""
+
+from dataclasses import dataclass
+from decimal import ROUND_HALF_EVEN, ROUND_UP, Context, Decimal
+
+from symunc.algebra.numeric import NIL, UNITY, decimal
+
+ROUNDINGS = {"nearest": ROUND_HALF_EVEN, "up": ROUND_UP}
+_WIDE = Context(prec=2000, Emin=-999_999, Emax=999_999)
+
+
+@dataclass(frozen=True)
+class Rounded:
+    """Both end at the same decimal place, unless the value is exact."""
+
+    value: Decimal
+    uncertainty: Decimal
+
+
+def round_result(value: Decimal, uncertainty: Decimal, digits: int, rounding: str, decimals: int | None) -> Rounded:
+    if not uncertainty:
+        exact = decimal(float(value)).normalize() + 0
+        return Rounded(exact if decimals is None else to_place(value, max(-decimals, place_of(exact))), NIL)
+    # Quantiles and typed constants are doubles, whose last bit must not round 0.14 up to 0.15.
+    uncertainty = Decimal(f"{uncertainty:.13e}")
+    rounded = to_digits(uncertainty, digits, ROUNDINGS[rounding])
+    if decimals is not None and place_of(rounded) < -decimals:
+        rounded = to_place(uncertainty, -decimals, ROUNDINGS[rounding]) or UNITY.scaleb(-decimals)
+    return Rounded(to_place(value, place_of(rounded)), rounded)
+
+
+def to_digits(value: Decimal, digits: int, mode: str = ROUND_HALF_EVEN) -> Decimal:
+    """Rounded to significant digits: 0.0996 to two is 0.10."""
+    if not value:
+        return NIL
+    rounded = to_place(value, value.adjusted() - digits + 1, mode)
+    return rounded if rounded.adjusted() == value.adjusted() else to_place(rounded, rounded.adjusted() - digits + 1)
+
+
+def to_place(value: Decimal, place: int, mode: str = ROUND_HALF_EVEN) -> Decimal:
+    """Rounded at 10**place, with no negative zero."""
+    settled = Decimal(f"{value:.49e}") if value else NIL  # a half that came through a division is still a half
+    rounded = settled.quantize(Decimal((0, (1,), place)), mode, _WIDE)
+    return rounded if rounded else rounded.copy_abs()
+
+
+def place_of(value: Decimal) -> int:
+    return int(value.as_tuple().exponent)

@@ -1,0 +1,201 @@
+"""Second and third derivatives of a whole model along many directions at once.
+
+The model is flattened into a tape of sums, products of two, and functions of one. A forward sweep carries Taylor
+coefficients along each direction v, and a backward sweep then gives H·v and T[v, v, ·] for all inputs together. The
+cost is linear in the model's size, where forming the Hessian would be quadratic. Each node is measured in units of its
+own value, which keeps the doubles in range.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+from typing import TypeAlias
+
+import numpy as np
+
+from symunc.algebra.differentiate import gradient
+from symunc.algebra.functions import FUNCTIONS
+from symunc.algebra.matrices import inverse
+from symunc.algebra.numeric import NIL, UNITY, Evaluator
+from symunc.algebra.tree import ZERO, Expr, symbol
+from symunc.derive import roots
+from symunc.derive.derivation import Derivation, ImplicitStage, Stage
+from symunc.model.declarations import Numbers
+
+Coefficient: TypeAlias = Numbers | float  # one value for each direction, or the same for all
+_ORDERS = 3
+
+
+@dataclass(frozen=True, slots=True)
+class _Node:
+    kind: str  # input, sum, product or function
+    args: tuple[int, ...]
+    weights: tuple[float, ...]  # a sum's coefficients, a product's two values, or a function's three derivatives
+    scale: Decimal
+
+
+class Tape:
+    def __init__(self, derivation: Derivation, u: Mapping[str, Decimal]) -> None:
+        self._nodes: list[_Node] = []
+        self._evaluate = Evaluator(derivation.values)
+        self._done: dict[Expr, int | None] = {}
+        self._index: dict[str, int | None] = {
+            name: self._push("input", (), (), max(abs(derivation.values[name]), size)) for name, size in u.items() if size
+        }
+        self._inputs = {index: name for name, index in self._index.items()}
+        for stage in derivation.stages:
+            if isinstance(stage, Stage):
+                self._index[stage.name] = self._add(stage.expr)
+            else:
+                self._add_implicit(stage)
+
+    def scale(self, name: str) -> Decimal:
+        index = self._index.get(name)
+        return UNITY if index is None else self._nodes[index].scale
+
+    def path(self, name: str) -> list[int]:
+        """The nodes that a quantity depends on, in order; nothing if it is linear in the inputs."""
+        start = self._index.get(name)
+        found, waiting = set(), [] if start is None else [start]
+        while waiting:
+            if (index := waiting.pop()) not in found:
+                found.add(index)
+                waiting += self._nodes[index].args
+        return sorted(found) if any(self._nodes[index].kind in ("product", "function") for index in found) else []
+
+    def sweep(self, path: Sequence[int], directions: Mapping[str, Numbers]) -> dict[str, tuple[Coefficient, Coefficient]]:
+        """H·v and T[v, v, ·] by input, for the quantity that ends the path. Everything is in units of `scale`."""
+        first: dict[int, Coefficient] = {}
+        second: dict[int, Coefficient] = {}
+        with np.errstate(all="ignore"):
+            for index in path:
+                node = self._nodes[index]
+                args, w = node.args, node.weights
+                if node.kind == "input":
+                    first[index], second[index] = directions.get(self._inputs[index], 0.0), 0.0
+                elif node.kind == "sum":
+                    first[index] = sum([weight * first[arg] for arg, weight in zip(args, w, strict=True)], 0.0)
+                    second[index] = sum([weight * second[arg] for arg, weight in zip(args, w, strict=True)], 0.0)
+                elif node.kind == "product":
+                    a, b = args
+                    first[index] = w[1] * first[a] + w[0] * first[b]
+                    second[index] = w[1] * second[a] + w[0] * second[b] + first[a] * first[b]
+                else:
+                    slope = first[args[0]]
+                    first[index], second[index] = w[0] * slope, w[0] * second[args[0]] + w[1] / 2 * slope * slope
+            return self._backward(path, first, second)
+
+    def _backward(
+        self, path: Sequence[int], first: Mapping[int, Coefficient], second: Mapping[int, Coefficient]
+    ) -> dict[str, tuple[Coefficient, Coefficient]]:
+        adjoints: dict[int, tuple[float, Coefficient, Coefficient]] = {path[-1]: (1.0, 0.0, 0.0)}
+        found = {}
+
+        def send(target: int, g0: float, g1: Coefficient, g2: Coefficient) -> None:
+            if earlier := adjoints.get(target):
+                g0, g1, g2 = earlier[0] + g0, earlier[1] + g1, earlier[2] + g2
+            adjoints[target] = g0, g1, g2
+
+        for index in reversed(path):
+            node = self._nodes[index]
+            args, w = node.args, node.weights
+            a0, a1, a2 = adjoints.pop(index)
+            if node.kind == "input":
+                found[self._inputs[index]] = a1, 2 * a2
+            elif node.kind == "sum":
+                for arg, weight in zip(args, w, strict=True):
+                    send(arg, weight * a0, weight * a1, weight * a2)
+            else:
+                if node.kind == "product":
+                    local = [(w[1 - side], first[args[1 - side]], second[args[1 - side]]) for side in (0, 1)]
+                else:
+                    slope = first[args[0]]
+                    local = [(w[0], w[1] * slope, w[1] * second[args[0]] + w[2] / 2 * slope * slope)]
+                for arg, (d0, d1, d2) in zip(args, local, strict=True):
+                    send(arg, a0 * d0, a0 * d1 + a1 * d0, a0 * d2 + a1 * d1 + a2 * d0)
+        return found
+
+    def _push(self, kind: str, args: tuple[int, ...], weights: tuple[float, ...], scale: Decimal) -> int:
+        self._nodes.append(_Node(kind, args, weights, scale))
+        return len(self._nodes) - 1
+
+    def _add(self, expr: Expr) -> int | None:
+        """The node of an expression, or None if no uncertain input moves it."""
+        if not expr.args:
+            return self._index.get(expr.name)
+        if expr not in self._done:
+            self._done[expr] = self._flatten(expr)
+        return self._done[expr]
+
+    def _flatten(self, expr: Expr) -> int | None:
+        op, args, value = expr.op, expr.args, self._evaluate
+        if op in ("piecewise", "min", "max"):
+            return self._add(value.branch(expr))
+        if op == "add":
+            return self._sum([(self._add(arg), UNITY) for arg in args], value(expr))
+        if op == "mul":
+            return self._product(args)
+        if all(self._add(arg) is None for arg in args):
+            return None
+        if op == "atan2":  # these differ from it by a constant
+            y, x = args
+            turned = Expr("atan", y / x) if abs(value(x)) > abs(value(y)) else -Expr("atan", x / y)
+            return self._add(turned)
+        if op == "pow" and self._add(args[1]) is not None:
+            return self._add(Expr("exp", args[1] * Expr("log", args[0]))) if value(args[0]) > 0 else None
+        x = value(args[0])
+        if op == "pow":
+            p = value(args[1])
+            falling = (p, p * (p - 1), p * (p - 1) * (p - 2))
+            derivatives = [f * x ** (p - order) if x else f * (p == order) for order, f in enumerate(falling, 1)]
+        else:
+            at_x = Evaluator({"x": x})
+            derivatives = [at_x.or_none(formula) or NIL for formula in _derivative_formulas(op)]
+        return self._function(self._add(args[0]), derivatives, value(expr))
+
+    def _sum(self, terms: Sequence[tuple[int | None, Decimal]], value: Decimal) -> int | None:
+        moving = [(index, weight * self._nodes[index].scale) for index, weight in terms if index is not None and weight]
+        if not moving:
+            return None
+        scale = abs(value) or max(abs(weight) for _, weight in moving)
+        return self._push("sum", tuple(index for index, _ in moving), tuple(float(w / scale) for _, w in moving), scale)
+
+    def _product(self, factors: Sequence[Expr]) -> int | None:
+        constant, result, running = UNITY, None, UNITY
+        for factor in factors:
+            index, value = self._add(factor), self._evaluate(factor)
+            if index is None:
+                constant *= value
+                continue
+            if result is not None:
+                left, right = self._nodes[result].scale, self._nodes[index].scale
+                index = self._push("product", (result, index), (float(running / left), float(value / right)), left * right)
+            result, running = index, running * value
+        return result if constant == 1 else self._sum([(result, constant)], constant * running)
+
+    def _function(self, arg: int | None, derivatives: Sequence[Decimal], value: Decimal) -> int | None:
+        if arg is None or not any(derivatives):
+            return None
+        sizes = [derivative * self._nodes[arg].scale ** order for order, derivative in enumerate(derivatives, 1)]
+        scale = abs(value) or max(map(abs, sizes))
+        return self._push("function", (arg,), tuple(float(size / scale) for size in sizes), scale)
+
+    def _add_implicit(self, stage: ImplicitStage) -> None:
+        """Each step of Newton's method, with the Jacobian held at the root, makes one more order exact."""
+        inverted = inverse(roots.jacobian(stage, self._evaluate))
+        for _ in range(_ORDERS if inverted else 0):
+            self._done = {}
+            residuals = [self._add(residual) for residual in stage.residuals]
+            for name, row in zip(stage.names, inverted or [], strict=True):
+                terms = [(self._index.get(name), UNITY), *((h, -entry) for h, entry in zip(residuals, row, strict=True))]
+                self._index[name] = self._sum(terms, self._evaluate(symbol(name)))
+        self._done = {}
+
+
+@cache
+def _derivative_formulas(op: str) -> list[Expr]:
+    formulas = [FUNCTIONS[op].derivative(symbol("x"))]
+    while len(formulas) < _ORDERS:
+        formulas.append(gradient(formulas[-1]).get("x", ZERO))
+    return formulas

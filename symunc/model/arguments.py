@@ -1,0 +1,149 @@
+"""Checks on the numbers and words that users pass, each with the message for getting it wrong."""
+
+import math
+import numbers
+import re
+import unicodedata
+from decimal import Decimal
+
+from symunc import limits
+from symunc.errors import ModelError
+from symunc.model.declarations import Amount
+
+_NUMBER = re.compile(r"[-+]?(?:(?:[0-9]{1,3}(?: [0-9]{3})+(?![0-9])|[0-9]+)(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,4})?")
+_THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+_LARGEST_EXPONENT = 307
+
+
+def is_number(value: object) -> bool:
+    if getattr(value, "is_number", False) is True and getattr(value, "is_extended_real", False):  # sympy's
+        return True
+    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+
+
+def as_number(value: object, what: str) -> Decimal:
+    """A finite number, with the digits that were typed."""
+    if isinstance(value, str):
+        result, unit = _split(value, what)
+        if unit:
+            raise ModelError(f"{what} must be a number, not {value!r}.", "Give the unit as its own argument.")
+    elif getattr(value, "ndim", None) == 0 and hasattr(value, "dtype") and not isinstance(value, bool):
+        return as_number(str(value), what)  # a float32 keeps its own shortest spelling this way
+    elif not is_number(value):
+        raise ModelError(f"{what} must be a number, not {described(value)}.", "Write it like 1.5 or 2e-3.")
+    elif isinstance(value, Decimal | int):
+        result = Decimal(value)
+    elif getattr(value, "is_Integer", False):
+        result = Decimal(str(value))
+    else:
+        result = _typed(float(value))  # type: ignore[arg-type]
+    if not result.is_finite():
+        raise ModelError(f"{what} is {value}, which is not a finite number.", "Check where that value comes from.")
+    if abs(result.adjusted()) > _LARGEST_EXPONENT or len(result.as_tuple().digits) > 50:
+        raise ModelError(f"{what} is too large, too small or too long.", "Give it in a more fitting unit.")
+    return result if result else abs(result)
+
+
+def as_amount(value: object, what: str) -> Amount:
+    """A number, a string with its unit, or the result of percent() or ppm()."""
+    if isinstance(value, Amount):
+        return value
+    if isinstance(value, str):
+        number, unit = _split(value, what)
+        return Amount(as_number(number, what), unit)
+    return Amount(as_number(value, what))
+
+
+def as_size(value: object, what: str) -> Amount:
+    """An amount that cannot be negative."""
+    amount = as_amount(value, what)
+    if amount.number < 0:
+        raise ModelError(f"{what} is negative ({amount.number}).", "Give its size, without a sign.")
+    return amount
+
+
+def as_positive(value: object, what: str) -> Decimal:
+    number = as_number(value, what)
+    if number <= 0:
+        raise ModelError(f"{what} is {number}, but must be above zero.", "Give a positive number.")
+    return number
+
+
+def as_dof(value: object, what: str = "dof") -> Decimal | None:
+    """Degrees of freedom, or None for infinitely many."""
+    return None if value is None or (is_number(value) and float(value) == math.inf) else as_positive(value, what)  # type: ignore[arg-type]
+
+
+def as_probability(value: object, what: str = "p") -> Decimal:
+    number = value.number / 100 if isinstance(value, Amount) and value.unit == "%" else as_number(value, what)
+    if not 0 < float(number) < 1:
+        raise ModelError(f"{what} is {number}, but a probability lies between 0 and 1.", "For 95 %, write p=0.95.")
+    return number
+
+
+def as_integer(value: object, what: str, low: int, high: int) -> int:
+    number = as_number(value, what)
+    if number != number.to_integral_value() or not low <= number <= high:
+        raise ModelError(f"{what} cannot be {value}.", f"Give a whole number from {low} to {high}.")
+    return int(number)
+
+
+def as_text(value: object, what: str) -> str:
+    if not isinstance(value, str):
+        raise ModelError(f"{what} must be text, not {described(value)}.", "Put it in quotes.")
+    limits.enforce(len(value), limits.TEXT_CHARACTERS, f"characters in {what}", "Shorten or split it.")
+    if control := re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", value):
+        raise ModelError(
+            f"{what} holds the control character {control[0]!r}.", r'For a backslash, use a raw string: r"\alpha".'
+        )
+    return unicodedata.normalize("NFC", value)
+
+
+def optional_text(value: object, what: str) -> str | None:
+    return None if value is None else as_text(value, what).strip() or None
+
+
+def as_name(value: object) -> str:
+    name = value.name if getattr(value, "is_Symbol", False) else value  # type: ignore[attr-defined]
+    if not isinstance(name, str):
+        raise ModelError(
+            f"A quantity's name must be text or a symbol, not {described(value)}.",
+            'Start the call with the name, as in model.output("y", a + b).',
+        )
+    if not name.isidentifier() or len(name) > 60:
+        raise ModelError(
+            f"{name[:70]!r} cannot be a quantity's name.",
+            "Use up to 60 letters, digits and underscores. Words go in label=, and a special symbol in tex=.",
+        )
+    return name
+
+
+def as_list(value: object, what: str) -> list[object]:
+    if isinstance(value, str | bytes | dict | set | frozenset) or not hasattr(value, "__iter__"):
+        raise ModelError(f"{what} must be a list, not {described(value)}.", "Put the items in square brackets.")
+    return list(value)
+
+
+def described(value: object) -> str:
+    shown = repr(value)
+    plain = len(shown) <= 40 and "object at" not in shown
+    return shown if plain else f"a {type(value).__name__}"
+
+
+def _typed(value: float) -> Decimal:
+    """The shortest spelling, without the last bits of Python's own arithmetic: 3 * 0.1 is 0.3."""
+    short = f"{value:.15g}"
+    noisy = math.isfinite(value) and len(Decimal(short).as_tuple().digits) <= 10 and not value.is_integer()
+    return Decimal(repr(float(short) if noisy else value))
+
+
+def _split(text: str, what: str) -> tuple[Decimal, str]:
+    cleaned = " ".join(text.replace("−", "-").split())
+    match = _NUMBER.match(cleaned)
+    if not match or re.match(r"[.,]|\s*[0-9]+(?![0-9]*\s*/)", cleaned[match.end() :]):
+        raise ModelError(f"{what} is {text!r}, which is not a finite number.", 'Write it like 1.5, "1.50" or "20 um".')
+    if _THOUSANDS_OR_DECIMAL.fullmatch(match[0]):
+        raise ModelError(
+            f"In {text!r} the comma could mark thousands or decimals.", "Write it with a decimal point, or with none."
+        )
+    return Decimal(match[0].replace(" ", "").replace(",", ".")), cleaned[match.end() :].strip()

@@ -1,0 +1,155 @@
+"""Recording what is said about declared quantities: correlations, decisions and claims."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from symunc.data.table import require_paired
+from symunc.errors import ModelError, choose
+from symunc.model import caller
+from symunc.model.arguments import (
+    as_amount,
+    as_list,
+    as_number,
+    as_size,
+    as_text,
+    described,
+    optional_text,
+)
+from symunc.model.declarations import (
+    Amount,
+    Claim,
+    Correlation,
+    InstrumentCheck,
+    Qualitative,
+    Reference,
+    Requirement,
+    Simultaneous,
+)
+from symunc.model.draft import Draft
+
+RATINGS = ("none", "negligible", "moderate", "significant", "critical")
+STANDARD_FACTORS = ("method", "calibration", "operator", "environment")
+
+
+def correlate(draft: Draft, a: object, b: object, r: object, cov: object) -> None:
+    first, second = (draft.known_input(quantity, "correlated").name for quantity in (a, b))
+    if first == second:
+        raise ModelError(f"{first} cannot be given a correlation with itself.", "Name two different inputs.")
+    if (r is None) == (cov is None):
+        raise ModelError("A correlation needs either r or cov.", "Write model.correlate(a, b, 0.5), or give cov=.")
+    coefficient = None if r is None else as_number(r, "The correlation coefficient")
+    if coefficient is not None and abs(coefficient) > 1:
+        raise ModelError(f"The correlation coefficient {r} is outside −1 to 1.", "For a covariance, write cov=.")
+    covariance = None if cov is None else as_amount(cov, "cov")
+    declared = Correlation(first=first, second=second, r=coefficient, covariance=covariance, place=caller.place())
+    draft.listed["correlations"].append(declared)
+
+
+def simultaneous(draft: Draft, quantities: tuple[object, ...]) -> None:
+    listed = as_list(quantities[0], "inputs") if len(quantities) == 1 and _is_list(quantities[0]) else quantities
+    names = tuple(draft.known_input(quantity, "read together").name for quantity in listed)
+    if len(set(names)) < max(len(names), 2):
+        raise ModelError("simultaneous needs two or more different inputs.", "Write model.simultaneous(a, b).")
+    require_paired([draft.columns[name] for name in names if name in draft.columns])
+    draft.listed["simultaneous"].append(Simultaneous(names=names, place=caller.place()))
+
+
+def require(draft: Draft, y: object, lower: object, upper: object) -> None:
+    if lower is None and upper is None:
+        raise ModelError("A requirement needs a limit.", "Give lower=, upper= or both.")
+    low, high = (None if limit is None else as_amount(limit, "A limit") for limit in (lower, upper))
+    declared = Requirement(name=draft.known(y).name, lower=low, upper=high, place=caller.place())
+    draft.listed["requirements"].append(declared)
+
+
+def reference(draft: Draft, y: object, value: object, u: object, source: object) -> None:
+    declared = Reference(
+        name=draft.known(y).name,
+        value=as_amount(value, "The reference value"),
+        u=as_size(u, "The reference value's uncertainty"),
+        source=optional_text(source, "source"),
+        place=caller.place(),
+    )
+    draft.listed["references"].append(declared)
+
+
+def check_instrument(draft: Draft, x: object, standard: object, max_relative: object, max_error: object) -> None:
+    relative = None if max_relative is None else as_size(max_relative, "max_relative")
+    if relative and (relative.unit not in ("", "%", "ppm") or (not relative.unit and relative.number >= 1)):
+        raise ModelError("max_relative must be a fraction below 1, or a percentage.", "Write it like percent(5).")
+    declared = InstrumentCheck(
+        name=draft.known(x).name,
+        reference=draft.known(standard).name,
+        max_relative=relative,
+        max_error=None if max_error is None else as_size(max_error, "max_error"),
+        place=caller.place(),
+    )
+    if declared.name == declared.reference:
+        raise ModelError(f"{declared.name} cannot be checked against itself.", "Name the standard in reference=.")
+    draft.listed["instrument_checks"].append(declared)
+
+
+def qualitative(draft: Draft, name: object, outcome: object, states: object, factors: object) -> None:
+    allowed = () if states is None else tuple(as_text(state, "A state") for state in as_list(states, "states"))
+    outcomes = as_list(outcome, "outcome") if _is_list(outcome) else [outcome]
+    if not outcomes:
+        raise ModelError("The list of outcomes is empty.", "Give at least one.")
+    if not isinstance(factors, Mapping) or not factors:
+        raise ModelError(
+            f"factors must be a dictionary of ratings, not {described(factors)}.",
+            'Write it like {"method": "moderate", "operator": "negligible"}.',
+        )
+    declared = Qualitative(
+        name=as_text(name, "The test's name"),
+        outcomes=tuple(_outcome(item, allowed) for item in outcomes),
+        states=tuple(dict.fromkeys(allowed)),
+        factors={as_text(key, "A factor"): choose(f"The rating of {key}", factors[key], RATINGS) for key in factors},
+        place=caller.place(),
+    )
+    draft.listed["qualitative"].append(declared)
+
+
+def claim(draft: Draft, y: object, stated: dict[str, object], wrt: object, source: object) -> None:
+    given = {what: figure for what, figure in stated.items() if figure is not None}
+    if not given:
+        raise ModelError("The claim states nothing.", 'Give value=, u= or U= like "9.80", or wrt= and sensitivity=.')
+    if (wrt is None) == ("sensitivity" in given):
+        raise ModelError("wrt and sensitivity go together.", "Give both, or neither.")
+    claims = []
+    for what, figure in given.items():
+        is_formula = what == "sensitivity" and not isinstance(figure, str | float)
+        declared = Claim(
+            name=draft.known(y).name,
+            what=what,
+            figure=None if is_formula else _figure(figure, what),
+            formula=draft.equation(figure) if is_formula else None,
+            wrt=draft.known(wrt).name if what == "sensitivity" else None,
+            source=optional_text(source, "source"),
+            place=caller.place(),
+        )
+        claims.append(declared)
+    draft.listed["claims"] += claims
+
+
+def _figure(figure: object, what: str) -> Amount:
+    if isinstance(figure, float):
+        raise ModelError(
+            f"{what}={figure} is a float, which does not keep the digits that were printed.",
+            f'Write it as the document does, in quotes: {what}="{figure}".',
+        )
+    return as_amount(figure, f"The claimed {what}")
+
+
+def _outcome(item: object, states: tuple[str, ...]) -> bool | str:
+    if states:
+        return choose("An outcome", item, states)
+    if isinstance(item, bool | np.bool_):
+        return bool(item)
+    if item not in ("pass", "fail"):
+        raise ModelError(f"An outcome cannot be {described(item)}.", "Give True or False, or list your own states=.")
+    return item == "pass"
+
+
+def _is_list(value: object) -> bool:
+    return hasattr(value, "__iter__") and not isinstance(value, str)

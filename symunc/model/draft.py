@@ -1,0 +1,127 @@
+"""The declarations of a model while its file is still running."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
+import sympy
+
+from symunc import limits
+from symunc.algebra.tree import Expr
+from symunc.data.table import Column, Source
+from symunc.errors import ModelError, nearest
+from symunc.model import caller
+from symunc.model.arguments import as_name, as_text, described, optional_text
+from symunc.model.declarations import (
+    Constant,
+    Declarations,
+    Definition,
+    Input,
+    Lookup,
+    Named,
+    Output,
+    Sampling,
+    Settings,
+)
+from symunc.model.equations import from_sympy
+from symunc.notation.tex_subset import parse_tex
+from symunc.units.parse import parse_unit
+from symunc.units.unit import Unit
+
+
+class Draft:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.own_units: tuple[str, ...] = ()
+        self.quantities: dict[str, Named] = {}
+        self.outputs: dict[str, Output] = {}
+        self.sampling: Sampling | None = None
+        self.listed: defaultdict[str, list[Any]] = defaultdict(list)  # by field of Declarations
+        self.lookups: defaultdict[str, list[Lookup]] = defaultdict(list)  # by characteristic
+        self.columns: dict[str, Column] = {}  # by input
+        self.data_files: list[Source] = []
+        self._order: dict[str, int] = {}
+
+    def naming(self, name: object, unit: object, label: object, tex: object) -> dict[str, Any]:
+        """The checked fields that every quantity has."""
+        checked = as_name(name)
+        if earlier := self.quantities.get(checked):
+            raise ModelError(
+                f"The name {checked} is declared twice; the first time is at {earlier.place}.",
+                f"Choose another name. To report the earlier {checked} itself, write model.output({checked}).",
+            )
+        if tex is not None:
+            parse_tex(tex if isinstance(tex, str) else as_text(tex, "tex"))
+        return {
+            "name": checked,
+            "unit": None if unit is None else self.unit_text(unit),
+            "label": optional_text(label, "label"),
+            "tex": tex,
+            "place": caller.place(),
+        }
+
+    def declare(self, *quantities: Named) -> list[Any]:
+        """Add quantities, and return their sympy symbols."""
+        names = [quantity.name for quantity in quantities]
+        if len(set(names)) < len(names):
+            raise ModelError(f"A name is given twice in {', '.join(names)}.", "Give each its own name.")
+        limits.enforce(len(self.quantities) + len(names), limits.QUANTITIES, "quantities", "Split the model.")
+        for quantity in quantities:
+            self.quantities[quantity.name] = quantity
+            self._order[quantity.name] = len(self._order)
+        return [sympy.Symbol(name, real=True) for name in names]
+
+    def report(self, output: Output) -> None:
+        if output.name in self.outputs:
+            earlier = self.outputs[output.name].place
+            raise ModelError(f"{output.name} is already an output, from {earlier}.", "Remove one of the two calls.")
+        self.outputs[output.name] = output
+
+    def known(self, quantity: object) -> Named:
+        if not isinstance(quantity, str) and not getattr(quantity, "is_Symbol", False):
+            raise ModelError(
+                f"A declared quantity is needed here, not {described(quantity)}.",
+                'Give an expression a name first, as in y = model.output("y", a + b).',
+            )
+        name = as_name(quantity)
+        if name not in self.quantities:
+            raise ModelError(f"{name} is not declared.", f"{nearest(name, self.quantities)}Declare it before this line.")
+        return self.quantities[name]
+
+    def known_input(self, quantity: object, purpose: str) -> Input:
+        found = self.known(quantity)
+        if not isinstance(found, Input):
+            kind = "an exact constant" if isinstance(found, Constant) else "computed from other quantities"
+            raise ModelError(f"{found.name} is {kind}, and only inputs can be {purpose}.", "Name an input instead.")
+        return found
+
+    def unit_text(self, unit: object) -> str:
+        if not isinstance(unit, str):
+            raise ModelError(
+                f"The unit must be text, not {described(unit)}.",
+                'Put the unit before the uncertainty, as in model.input("x", 1.5, "mm", u=0.1); "" means none.',
+            )
+        self.unit(unit)
+        return unit.strip()
+
+    def unit(self, text: str | None) -> Unit:
+        return parse_unit(text or "", self.own_units)
+
+    def equation(self, expression: object) -> Expr:
+        return from_sympy(expression, caller.typed_names(), self._order)
+
+    def freeze(self) -> Declarations:
+        quantities = self.quantities.values()
+        listed = {field: tuple(items) for field, items in self.listed.items()}
+        curves = listed.pop("characteristics", ())
+        return Declarations(
+            settings=self.settings,
+            units=self.own_units,
+            constants=tuple(quantity for quantity in quantities if isinstance(quantity, Constant)),
+            inputs=tuple(quantity for quantity in quantities if isinstance(quantity, Input)),
+            definitions=tuple(quantity for quantity in quantities if isinstance(quantity, Definition)),
+            outputs=tuple(self.outputs.values()),
+            characteristics=tuple(replace(curve, lookups=tuple(self.lookups[curve.name])) for curve in curves),
+            sampling=self.sampling,
+            **listed,
+        )

@@ -1,0 +1,192 @@
+"""Taking a user's sympy expression into an expression tree, in the order and the form it was written in."""
+
+import math
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from symunc import limits
+from symunc.algebra.functions import FUNCTIONS
+from symunc.algebra.numeric import Evaluator, UndefinedError
+from symunc.algebra.simplify import add, multiply, power, undistribute
+from symunc.algebra.tree import ONE, PI, TRUE, ZERO, Expr, number, symbol
+from symunc.errors import ModelError
+from symunc.model.arguments import as_number, described, is_number
+
+_RENAMED = {
+    "Abs": "abs",
+    "Heaviside": "heaviside",
+    "ceiling": "ceil",
+    "LambertW": "lambertw",
+    "StrictLessThan": "lt",
+    "LessThan": "le",
+    "Equality": "eq",
+    "Unequality": "ne",
+    "And": "and",
+    "Or": "or",
+    "Not": "not",
+    "atan2": "atan2",
+    "kelvin": "kelvin",
+    "celsius": "celsius",
+}
+_SWAPPED = {"StrictGreaterThan": "lt", "GreaterThan": "le"}
+_SPLIT = "Split the equation into stages with model.define."
+
+
+def kelvin(t: Any) -> Any:
+    """The thermodynamic temperature of `t`, which is in °C or °F."""
+    return sympy.Function("kelvin", real=True)(t)
+
+
+def celsius(T: Any) -> Any:
+    """The Celsius value of the temperature `T`, on whatever scale that is."""
+    return sympy.Function("celsius", real=True)(T)
+
+
+def from_sympy(expression: object, typed: Sequence[str], declared: Mapping[str, int]) -> Expr:
+    """sympy forgets the order of terms, so it is restored from the names as `typed`, or else as `declared`."""
+    if isinstance(expression, sympy.logic.boolalg.Boolean) and not isinstance(expression, sympy.Symbol):
+        raise ModelError(
+            f"{described(expression)} is a condition, not a value.",
+            "For a power write x**2, not x^2. For an equation to be solved, use model.solve.",
+        )
+    if not isinstance(expression, sympy.Expr):
+        if not is_number(expression):
+            raise ModelError(
+                f"An equation must be a sympy expression, not {described(expression)}.",
+                "Write it without quotes, using the symbols that model.input returns.",
+            )
+        expression = sympy.sympify(expression, strict=True)
+    return _Importer(typed, declared).convert(expression, 0)
+
+
+class _Importer:
+    def __init__(self, typed: Sequence[str], declared: Mapping[str, int]) -> None:
+        self._last = {name: index for index, name in enumerate(typed)}
+        self._first = {name: index for index, name in reversed(list(enumerate(typed)))}
+        self._declared = declared
+        self._done: dict[int, tuple[object, Expr]] = {}
+
+    def convert(self, node: Any, depth: int) -> Expr:
+        if id(node) not in self._done:
+            limits.enforce(depth, limits.EXPRESSION_DEPTH, "levels of nesting in the equation", _SPLIT)
+            expr = self._convert(node, depth + 1)
+            limits.enforce(expr.size, limits.EXPRESSION_NODES, "symbols and operations in the equation", _SPLIT)
+            self._done[id(node)] = node, expr
+        return self._done[id(node)][1]
+
+    def _convert(self, node: Any, depth: int) -> Expr:
+        if not node.args:
+            return _leaf(node)
+        kind = type(node).__name__
+        if kind == "Piecewise":
+            return Expr("piecewise", *(self.convert(part, depth) for piece in node.args for part in piece.args))
+        if kind in ("Sum", "Product", "Integral", "Derivative", "UnevaluatedExpr", "sinc", "ITE", "log2"):
+            plain = _written_out(node)
+            if type(plain) is not type(node):
+                return self.convert(plain, depth)
+        if kind == "Xor":
+            raise ModelError("^ is not a power in Python.", "Write x**2.")
+        args = [self.convert(arg, depth) for arg in node.args]
+        if kind == "Add":
+            return undistribute(add(sorted(args, key=self._term_order)))
+        if kind == "Mul":
+            return _with_common_logarithms(multiply(sorted(args, key=self._factor_order)))
+        if kind == "Pow":
+            base, exponent = args
+            return power(base, number(exponent.value) if exponent.value.denominator == 2 else exponent)
+        if kind in ("Min", "Max"):
+            return Expr(kind.lower(), *sorted(args, key=self._term_order))
+        return _applied(kind, args)
+
+    def _ranks(self, expr: Expr, typed: dict[str, int]) -> list[tuple[int, int]]:
+        return [(typed.get(name, -1), self._declared.get(name, len(self._declared))) for name in expr.symbols]
+
+    def _term_order(self, term: Expr) -> tuple[list[tuple[int, int]], int]:
+        # A term stands where its newest symbol was first typed.
+        return sorted(self._ranks(term, self._first), reverse=True), term.size
+
+    def _factor_order(self, factor: Expr) -> tuple[int, int]:
+        return min(self._ranks(factor, self._last), default=(-2, 0))
+
+
+def _applied(kind: str, args: list[Expr]) -> Expr:
+    if kind in _SWAPPED:
+        return Expr(_SWAPPED[kind], *reversed(args))
+    if kind == "Heaviside" and len(args) == 2:
+        x, at_zero = args
+        if at_zero.value == Fraction(1, 2):
+            return Expr("heaviside", x)
+        return Expr("piecewise", ZERO, Expr("lt", x, ZERO), ONE, Expr("lt", ZERO, x), at_zero, TRUE)
+    if kind in ("re", "conjugate", "im"):  # every quantity is real
+        return ZERO if kind == "im" else args[0]
+    op = _RENAMED.get(kind, kind)
+    if (op in FUNCTIONS and len(args) == 1) or (kind in _RENAMED and op not in FUNCTIONS):
+        return Expr(op, *args)
+    raise ModelError(
+        f"symunc cannot derive an equation that holds {kind}.",
+        "Use powers, exp, log, trigonometric and hyperbolic functions, erf, Abs, Min, Max, Heaviside or Piecewise.",
+    )
+
+
+def _written_out(node: Any) -> Any:
+    if type(node).__name__ == "sinc":
+        return node.rewrite(sympy.sin)
+    if type(node).__name__ == "log2":
+        return node.rewrite(sympy.log)
+    return node.to_nnf() if isinstance(node, sympy.ITE) else node.doit()
+
+
+def _leaf(node: Any) -> Expr:
+    if node.is_Symbol:
+        return symbol(node.name)
+    if node.is_Rational:
+        if max(abs(node.p), node.q).bit_length() > 4000:
+            raise ModelError("The equation holds a number of more than a thousand digits.", "Write it as a float.")
+        return number(Fraction(node.p, node.q))
+    if node is sympy.pi or node is sympy.true:
+        return PI if node is sympy.pi else TRUE
+    if node is sympy.E:
+        return Expr("exp", ONE)
+    if node.is_Float or node.is_NumberSymbol:
+        return _from_float(float(node))
+    cause = "the imaginary unit" if node is sympy.I else f"{node}, which is not a finite real number"
+    raise ModelError(
+        f"The equation holds {cause}.",
+        "Look for a division by zero, a root of a negative number, or sympy's I in place of your own.",
+    )
+
+
+def _from_float(value: float) -> Expr:
+    """Python has already turned 1/3 and math.pi into digits; they are recognised again."""
+    typed = as_number(value, "A number in the equation")
+    if len(typed.normalize().as_tuple().digits) >= 15:
+        for exponent in (0, 1, 2, -1, -2):
+            rest = value / math.pi**exponent
+            ratio = Fraction(rest).limit_denominator(1000)
+            if 0 < abs(ratio.numerator) <= 10_000 and math.isclose(ratio, rest, rel_tol=1e-15):
+                return multiply([number(ratio), power(PI, number(exponent))])
+    return number(Fraction(typed), decimal=True)
+
+
+def _with_common_logarithms(expr: Expr) -> Expr:
+    """sympy stores log(x, 10) as ln x / ln 10."""
+    factors = list(expr.parts("mul"))
+    divisor = Expr("log", number(10)) ** -1
+    logarithms = [factor for factor in factors if factor.op == "log"]
+    if divisor not in factors or len(logarithms) != 1:
+        return expr
+    return multiply(Expr("log10", *f.args) if f is logarithms[0] else f for f in factors if f != divisor)
+
+
+def exact_value(value: object, what: str) -> Decimal:
+    """A number, where a sympy one such as pi/2 keeps more digits than a float would."""
+    if isinstance(value, sympy.Expr) and value.is_number and not (value.is_Float or value.is_Integer):
+        try:
+            return Evaluator({})(from_sympy(value, (), {})).normalize()
+        except UndefinedError:
+            pass
+    return as_number(value, what)

@@ -1,0 +1,130 @@
+"""The ways to give an input's value other than as one number."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from symunc import limits
+from symunc.algebra.numeric import decimal
+from symunc.data.table import Column, cells_of
+from symunc.errors import ModelError, choose
+from symunc.model.arguments import as_dof, as_list, as_number, as_size, is_number
+from symunc.model.components import Size
+from symunc.model.declarations import Numbers, Origin, Series
+from symunc.units.convert import conversion, without_noise
+from symunc.units.parse import parse_unit
+from symunc.units.unit import Unit
+
+EXACT_READINGS = 2000  # up to here readings are worked as the decimals that were typed, and past it as doubles
+ESTIMATORS = ("mean", "median", "max")
+OUTLIER_TESTS = ("dixon", "grubbs")
+
+
+class Between:
+    """A value known only to lie from `low` to `high`: their midpoint, with a rectangular distribution."""
+
+    def __init__(self, low: float | str, high: float | str) -> None:
+        self._ends = as_number(low, "low"), as_number(high, "high")
+        if self._ends[0] > self._ends[1]:
+            raise ModelError(f"Between({low}, {high}) has its lower end above the upper.", "Swap the two.")
+
+
+class Readings:
+    """Repeated readings, with options for their Type A evaluation.
+
+    `reject` lists readings dropped by judgement, and `outliers` names a test, "dixon" or "grubbs". `estimator` is
+    "mean", "median" or "max". `single` gives the uncertainty of one reading. `pooled_s` and `pooled_dof` replace the
+    series' own standard deviation and degrees of freedom.
+    """
+
+    def __init__(
+        self,
+        values: Iterable[float],
+        *,
+        reject: Iterable[float] = (),
+        outliers: str | None = None,
+        estimator: str = "mean",
+        single: bool = False,
+        pooled_s: Size | None = None,
+        pooled_dof: float | None = None,
+    ) -> None:
+        if pooled_dof is not None and pooled_s is None:
+            raise ModelError("pooled_dof is given without pooled_s.", "Add the pooled standard deviation.")
+        dropped = [reject] if is_number(reject) else as_list(reject, "reject")
+        self._column = values if isinstance(values, Column) else None
+        self._series = Series(
+            as_numbers([values] if is_number(values) else values, "the readings"),
+            reject=tuple(as_number(value, "A rejected reading") for value in dropped),
+            outliers=None if outliers is None else choose("outliers", outliers, OUTLIER_TESTS),
+            estimator=choose("estimator", estimator, ESTIMATORS),
+            single=bool(single),
+            pooled_s=None if pooled_s is None else as_size(pooled_s, "pooled_s"),
+            pooled_dof=as_dof(pooled_dof, "pooled_dof"),
+        )
+
+
+def as_numbers(values: object, what: str) -> Numbers:
+    """A copy of a list, an array, a pandas column or a data file's column."""
+    if isinstance(values, Column):
+        return cells_of(values).values
+    if hasattr(values, "magnitude"):
+        raise ModelError(f"A pint quantity cannot be {what}.", "Pass its .magnitude, and the unit as text.")
+    if hasattr(values, "__array__"):
+        array = np.asarray(values.compressed() if isinstance(values, np.ma.MaskedArray) else values)
+        if array.ndim != 1:
+            raise ModelError(f"The array given as {what} has shape {array.shape}.", "Pass one column of it.")
+    else:
+        items = as_list(values, what.capitalize())
+        plain = len(items) > EXACT_READINGS and set(map(type, items)) <= {int, float}
+        array = np.array(items, dtype=float) if plain else np.fromiter(items, dtype=object, count=len(items))
+    limits.enforce(len(array), limits.READINGS, "readings", "Average them in blocks first.")
+    if array.dtype.kind in "iu" or array.dtype == np.float64:
+        result = array.astype(np.float64)
+    elif array.dtype.kind == "f":
+        result = array.astype(str).astype(np.float64)  # float32 20.1 must not turn into 20.100000381
+    else:
+        checked = (as_number(item, f"Item {index} of {what}") for index, item in enumerate(array.tolist(), 1))
+        result = np.array([float(number) for number in checked], dtype=np.float64)
+    if len(bad := np.flatnonzero(~np.isfinite(result))):
+        raise ModelError(
+            f"Item {bad[0] + 1} of {what} is {result[bad[0]]}, which is not a finite number.",
+            "Correct it or leave it out; in pandas, dropna() removes empty cells.",
+        )
+    return result
+
+
+def header_unit(values: object, own_units: tuple[str, ...]) -> str:
+    """The unit in the header of a data file's column, if it has one."""
+    if not isinstance(values, Column):
+        return ""
+    cells = cells_of(values)
+    try:
+        parse_unit(cells.unit, own_units)
+    except ModelError as error:
+        if not cells.unit_is_certain:
+            return ""
+        raise ModelError(f'{cells.source.file}, header of column "{cells.header}": {error}') from None
+    return cells.unit
+
+
+def in_unit(
+    values: Numbers, column: object, unit: Unit, own_units: tuple[str, ...], *, temperature: bool = True
+) -> tuple[Numbers, Origin | None]:
+    """The values converted from the unit in their column's header, and where they came from."""
+    if not isinstance(column, Column):
+        return values, None
+    cells = cells_of(column)
+    origin = Origin(cells.source.file, cells.header)
+    stated = header_unit(column, own_units)
+    if not stated or (source := parse_unit(stated, own_units)) == unit:
+        return values, origin
+    try:
+        factor, offset = conversion(source, unit, temperature=temperature)
+    except ModelError as error:
+        raise ModelError(f'{origin.file} gives column "{origin.column}" in {stated}. {error}') from None
+    if len(values) <= EXACT_READINGS:
+        values = np.array([float(without_noise(decimal(value) * factor + offset)) for value in values.tolist()])
+    else:
+        values = (values * float(factor) if factor >= 1 else values / float(1 / factor)) + float(offset)
+    return values, replace(origin, unit=stated)

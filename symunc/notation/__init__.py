@@ -1,0 +1,1 @@
+"""Mathematical notation as a tree that every format can spell."""

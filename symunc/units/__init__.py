@@ -1,0 +1,1 @@
+"""Units as a laboratory types them, and conversions between them."""

@@ -1,0 +1,63 @@
+"""Carrying a number from one unit to another."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+from symunc.algebra.numeric import NIL, PI_VALUE, decimal
+from symunc.errors import ModelError
+from symunc.units.unit import Unit
+
+# Where each scale starts, in kelvins.
+ORIGINS = {"°C": Fraction(27315, 100), "°F": Fraction(45967, 180)}
+_RELATIVE_LEVELS = {"dB", "dBc", "dBi"}
+
+
+def conversion(source: Unit, target: Unit, *, temperature: bool = False) -> tuple[Decimal, Decimal]:
+    """The factor and the offset that turn a number in `source` into one in `target`.
+
+    Only a `temperature` takes an offset; a difference or an uncertainty does not.
+    """
+    if source.dimension != target.dimension:
+        raise ModelError(
+            f"A value {source.described()} cannot be converted to one {target.described()}.",
+            "Correct one of the two units.",
+        )
+    source_level, target_level = source.sole("level"), target.sole("level")
+    if source_level != target_level and (temperature or not levels_compatible(source_level, target_level)):
+        raise ModelError(
+            f"symunc does not convert between {source or 'a plain number'} and {target or 'a plain number'}.",
+            "Give both in one unit, or write the conversion as an equation.",
+        )
+    factor = source.factor / target.factor * (2 * PI_VALUE) ** turns_to_angle(source, target)
+    if not temperature or source.sole("interval") or target.sole("interval"):
+        return factor, NIL
+    shift = ORIGINS.get(source.sole("scale"), Fraction(0)) - ORIGINS.get(target.sole("scale"), Fraction(0))
+    return factor, decimal(shift) / target.factor
+
+
+def convert(value: Decimal, source: Unit, target: Unit, *, temperature: bool = False) -> Decimal:
+    if source == target:
+        return value
+    factor, offset = conversion(source, target, temperature=temperature)
+    return without_noise(value * factor + offset)
+
+
+def without_noise(value: Decimal) -> Decimal:
+    """Drop the last digits, where a division by 60 or 1.8 has left 0.999… for 1."""
+    return Decimal(f"{value:.44e}").normalize() if value else NIL
+
+
+def levels_compatible(first: str, second: str) -> bool:
+    """Whether a number of one kind of decibel is the same number of the other."""
+    return first[:2] == second[:2] == "dB" and bool({first, second} & _RELATIVE_LEVELS)
+
+
+def turns_to_angle(source: Unit, target: Unit, *, hertz: bool = True) -> int:
+    """The power of 2π between units, where one counts revolutions and the other measures their angle."""
+
+    def turns(unit: Unit) -> Fraction:
+        return unit.count("turn") + (unit.count("hertz") if hertz else 0)
+
+    surplus = turns(source) - turns(target)
+    matched = surplus.denominator == 1 and surplus == target.count("angle") - source.count("angle")
+    return int(surplus) if matched else 0

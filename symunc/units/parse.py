@@ -1,0 +1,111 @@
+"""Reading a unit's spelling."""
+
+import re
+from fractions import Fraction
+from functools import lru_cache
+
+from symunc.algebra.numeric import UNITY, precise
+from symunc.errors import ModelError
+from symunc.units.names import look_up
+from symunc.units.unit import ONE_UNIT, NamedUnit, Unit, single
+
+_LONGEST = 200
+_LOOKALIKES = str.maketrans(
+    {"\u03bc": "µ", "\u2126": "Ω", "\u212a": "K", "\u212b": "Å", "\u2206": "Δ", "º": "°", "˚": "°", "−": "-"}
+    | {"℃": "°C", "℉": "°F", "·": "*", "⋅": "*", "×": "*", "∙": "*"}
+)
+_PLAIN_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_LETTER = r"(?:[^\W\d⁰¹²³⁴⁵⁶⁷⁸⁹]|[°%‰′″'])"
+NAME = re.compile(rf"{_LETTER}+(?:2O)?")
+_NUMBER = r"[-+]?\d{1,3}(?:\.\d{1,4})?"
+_EXPONENT = re.compile(
+    rf"\s*(?:\^|\*\*)\s*(?:({_NUMBER})|[({{]\s*({_NUMBER}(?:/[1-9]\d?)?)\s*[)}}])|(⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]{{1,2}})|(-?\d)(?!\d)"
+)
+_EXAMPLES = "Write it like m/s^2, N*m or J/(mol*K)."
+
+
+@lru_cache(maxsize=4096)
+def parse_unit(text: str, own_names: tuple[str, ...] = ()) -> Unit:
+    """`own_names` are the model's own units, each a dimension by itself."""
+    spelling = re.sub(r"(°|\bdeg(?:rees?)?)\s+([CF])(?:elsius|ahrenheit)?\b", r"°\2", normalised(text))
+    if spelling in ("", "1", "-", "dimensionless"):
+        return ONE_UNIT
+    if len(spelling) > _LONGEST:
+        raise ModelError(f'"{spelling[:20]}…" is too long for a unit.', _EXAMPLES)
+    if re.search(r"W\s*/\s*\(?mK\b", spelling):
+        raise ModelError(f'In "{text}", mK could be millikelvins or m·K.', "Write W/(m*K), or W/millikelvin.")
+    if re.search(r"\bNm(3|³|\^3)", spelling):
+        raise ModelError(f'In "{text}", Nm³ could be N·m³ or normal cubic metres.', "Write N*m^3, or m^3.")
+    with precise():
+        parser = _Parser(spelling, own_names)
+        unit = parser.quotient()
+        if parser.position < len(spelling):
+            raise parser.unreadable()
+        unit.factor  # noqa: B018 - cached now, at full precision
+    return unit
+
+
+def normalised(text: str) -> str:
+    return " ".join(text.translate(_LOOKALIKES).split())
+
+
+class _Parser:
+    def __init__(self, text: str, own_names: tuple[str, ...]) -> None:
+        self.text = text
+        self.own_names = own_names
+        self.position = 0
+
+    def quotient(self) -> Unit:
+        """Parts are not merged, so that °C/°C still says 'per °C'."""
+        parts = list(self.power().parts)
+        after_slash = None
+        while self.position < len(self.text) and not self.text[self.position :].lstrip().startswith(")"):
+            if self.take(r"\s*/\s*"):
+                after_slash = self.position
+                parts += (self.power() ** -1).parts
+            elif self.take(r"\s*[*.]\s*|\s+|(?<=[\d⁰¹²³⁴⁵⁶⁷⁸⁹)])"):
+                parts += self.power().parts
+                if after_slash is not None:
+                    head, tail = self.text[:after_slash], self.text[after_slash:]
+                    raise ModelError(
+                        f'The unit "{self.text}" does not say what its slash divides by.',
+                        f"Write {head}({tail}), or put the other factors before the slash.",
+                    )
+            else:
+                raise self.unreadable()
+        return Unit(tuple(parts))
+
+    def power(self) -> Unit:
+        if self.take(r"\(\s*"):
+            base = self.quotient()
+            if not self.take(r"\s*\)"):
+                raise self.unreadable()
+        elif self.take(r"1(?![\d.e])"):
+            return ONE_UNIT
+        elif name := self.take(NAME.pattern):
+            own = name[0] in self.own_names
+            base = single(NamedUnit(name[0], UNITY, ((name[0], Fraction(1)),))) if own else look_up(name[0])
+        else:
+            raise self.unreadable()
+        if exponent := self.take(_EXPONENT.pattern):
+            above, _, below = next(filter(None, exponent.groups())).translate(_PLAIN_DIGITS).partition("/")
+            *first, last = base.parts or [None]
+            power = Fraction(above) / Fraction(below or 1)
+            if last and first and self.text[exponent.start() - 1] != ")":  # Nm² is N·m²
+                return Unit((*first, *(Unit((last,)) ** power).parts))
+            return base**power
+        return base
+
+    def take(self, pattern: str) -> re.Match[str] | None:
+        match = re.compile(pattern).match(self.text, self.position)
+        if match:
+            self.position = match.end()
+        return match
+
+    def unreadable(self) -> ModelError:
+        rest = self.text[self.position :].strip()
+        where = f'at "{rest}"' if rest else "at its end"
+        return ModelError(f'The unit "{self.text}" cannot be read {where}.', _EXAMPLES)
+
+
+KELVIN, PERCENT, RADIAN = parse_unit("K"), parse_unit("%"), parse_unit("rad")
