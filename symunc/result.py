@@ -64,14 +64,16 @@ class Result(Mapping[str, Quantity]):
         return r * first * second if r is not None else 0.0 if known else None
 
     def __repr__(self) -> str:
-        from symunc.write.terminal import summary_text
+        from symunc.report.overview import overview, warnings
+        from symunc.write.terminal import spell
 
-        return summary_text(self._evaluation)
+        return spell(overview(self._evaluation) + warnings(self._evaluation)).rstrip()
 
     def _repr_html_(self) -> str:
-        from symunc.write.html import notebook_html
+        from symunc.report.explain import explain
+        from symunc.write.html import notebook_cell
 
-        return notebook_html(self._evaluation)
+        return notebook_cell(explain(self._evaluation, None))
 
     def _name(self, quantity: Any) -> str:
         name = str(getattr(quantity, "name", quantity))

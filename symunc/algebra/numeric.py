@@ -28,10 +28,14 @@ class UndefinedError(ArithmeticError):
         self.node = node
 
 
+def allow_deep_recursion() -> None:
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION_LIMIT))
+
+
 @contextmanager
 def precise() -> Iterator[None]:
     """The arithmetic that every entry point works in, whatever the caller's settings are."""
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION_LIMIT))
+    allow_deep_recursion()
     with localcontext(Context(prec=PRECISION, rounding=ROUND_HALF_EVEN, Emin=-999_999, Emax=999_999)):
         yield
 

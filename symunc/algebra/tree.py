@@ -137,7 +137,10 @@ def rewrite(expr: Expr, rule: Callable[[Expr], Expr]) -> Expr:
 
 
 def substitute(expr: Expr, replacements: Mapping[str, Expr]) -> Expr:
-    return rewrite(expr, lambda node: replacements.get(node.name, node))
+    def rule(node: Expr) -> Expr:
+        return product(node.args) if node.op == "mul" else replacements.get(node.name, node)
+
+    return rewrite(expr, rule)
 
 
 def _joined(op: str, items: Iterable[Expr], neutral: Expr) -> Expr:

@@ -30,7 +30,9 @@ def derive(model: Declarations, estimates: Mapping[str, Decimal]) -> Derivation:
     for declared in _in_order(model):
         with located(declared.place):
             try:
-                stages.append(deriver.implicit(declared) if isinstance(declared, System) else deriver.explicit(declared))
+                stages.append(
+                    deriver.implicit(declared) if isinstance(declared, System) else deriver.explicit(declared)
+                )
             except UndefinedError as problem:
                 raise ModelError(
                     f"{', '.join(_names(declared))} has no value at the estimates: {brief(problem.node)} {problem}.",
@@ -155,10 +157,14 @@ def _in_order(model: Declarations) -> list[Definition | System]:
     for index, stage in enumerate(stages):
         implicit = isinstance(stage, System)
         sorter.add(index)
-        for expr in [s for sides in stage.equations for s in sides] if isinstance(stage, System) else [stage.expr or ZERO]:
+        for expr in (
+            [s for sides in stage.equations for s in sides] if isinstance(stage, System) else [stage.expr or ZERO]
+        ):
             with located(stage.place):
                 require_declared(expr, known)
-            sorter.add(index, *(index_of[n] for n in expr.symbols if n in index_of and not (implicit and index_of[n] == index)))
+            sorter.add(
+                index, *(index_of[n] for n in expr.symbols if n in index_of and not (implicit and index_of[n] == index))
+            )
     try:
         sorter.prepare()
     except CycleError as cycle:

@@ -79,7 +79,9 @@ def _without_readings(
         return "difference"
     if not scale:
         return ""
-    per_degree = [part.printed for m in arguments if not m.temperature for part, _ in m.unit.named if part.trait == "scale"]
+    per_degree = [
+        part.printed for m in arguments if not m.temperature for part, _ in m.unit.named if part.trait == "scale"
+    ]
     if scale in per_degree:
         return "on-scale"
     if not declared:
@@ -97,7 +99,9 @@ def _scale_or_difference(name: str, unit: Unit) -> ModelError:
 def _origin_difference(source: str, target: str) -> Expr:
     """What to add to a number on one scale for the number on another; "" is the thermodynamic scale."""
     kelvins = ORIGINS.get(source, Fraction(0)) - ORIGINS.get(target, Fraction(0))
-    size = Expr("degF", value=abs(kelvins) * Fraction(9, 5)) if "°F" in (source, target) else Expr("K", value=abs(kelvins))
+    size = (
+        Expr("degF", value=abs(kelvins) * Fraction(9, 5)) if "°F" in (source, target) else Expr("K", value=abs(kelvins))
+    )
     return size if kelvins > 0 else MINUS_ONE * size
 
 
@@ -148,7 +152,9 @@ class _Rules:
         """The scale of the argument of kelvin() or celsius()."""
         if argument.op == "symbol":
             return self.measures[argument.name].unit.sole("scale")
-        degrees = (part.printed for n in argument.symbols for part, _ in self.measures[n].unit.named if part.trait == "scale")
+        degrees = (
+            part.printed for n in argument.symbols for part, _ in self.measures[n].unit.named if part.trait == "scale"
+        )
         guess = parse_unit(next(degrees, "K"))
         if len({self.measures[n].unit.sole("scale") for n in argument.symbols} - {""}) > 1:
             raise ModelError(f"{brief(argument)} mixes °C and °F.", "Apply kelvin() to each temperature by itself.")

@@ -39,7 +39,9 @@ class Verdict:
 
 
 class ClaimChecker:
-    def __init__(self, model: Declarations, inputs: Inputs, first: FirstOrder, outputs: Mapping[str, OutputResult]) -> None:
+    def __init__(
+        self, model: Declarations, inputs: Inputs, first: FirstOrder, outputs: Mapping[str, OutputResult]
+    ) -> None:
         self._model = model
         self._statistics = inputs.statistics
         self._first = first
@@ -70,7 +72,9 @@ class ClaimChecker:
         else:
             found = outcome.U
         if found is None:
-            raise ModelError(f"The claimed {claim.what} of {name} does not exist at the estimates.", "Remove the claim.")
+            raise ModelError(
+                f"The claimed {claim.what} of {name} does not exist at the estimates.", "Remove the claim."
+            )
         return found
 
     def _check_figure(self, claim: Claim, figure: Amount, unit: Unit, derived: Decimal) -> Verdict:
@@ -140,10 +144,14 @@ class ClaimChecker:
         pairs = [(None if here is None else here * scale, derived)]
         pairs += [(None if value is None else value * scale, true) for value, true in self._elsewhere(claim, formula)]
         if len(pairs) == 1:
-            raise ModelError(f"{brief(formula)} cannot be tried away from the estimates.", "Claim its value as a figure.")
+            raise ModelError(
+                f"{brief(formula)} cannot be tried away from the estimates.", "Claim its value as a figure."
+            )
 
         def is_multiple(factor: Decimal) -> bool:
-            return all(value is not None and abs(value - factor * true) <= _SAME_FUNCTION * abs(value) for value, true in pairs)
+            return all(
+                value is not None and abs(value - factor * true) <= _SAME_FUNCTION * abs(value) for value, true in pairs
+            )
 
         ratio = next((value / true for value, true in pairs if value and true), UNITY)
         slips = {"sign": -UNITY, "power-of-ten": UNITY.scaleb(round(abs(ratio).log10()))}
@@ -183,7 +191,8 @@ def _derivative(
     if claim.wrt in sensitivities.get(claim.wrt or "", {}):
         return NIL  # an input that the quantity does not depend on
     raise ModelError(
-        f"{claim.wrt} is neither an argument of the equation for {claim.name} nor an input.", "Name one of those in wrt=."
+        f"{claim.wrt} is neither an argument of the equation for {claim.name} nor an input.",
+        "Name one of those in wrt=.",
     )
 
 

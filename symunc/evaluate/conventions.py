@@ -104,4 +104,8 @@ def coverage_findings(coverage: Coverage, first: FirstOrder, name: str) -> Itera
     if coverage.p is None and reads_as_95 and dof.is_finite() and (u := plain.combined(c)):
         real = covered(coverage.k * first.u[name] / u, dof)
         if real < _TOLERATED_P:
-            yield Finding("coverage", "low", {"y": (name,), "k": coverage.k, "dof": dof, "percent": int(100 * real + Decimal("0.5"))})
+            yield Finding(
+                "coverage",
+                "low",
+                {"y": (name,), "k": coverage.k, "dof": dof, "percent": int(100 * real + Decimal("0.5"))},
+            )

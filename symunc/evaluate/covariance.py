@@ -72,7 +72,10 @@ class Uncertainties:
     def __init__(self, components: Mapping[str, Sequence[Component]], links: Sequence[Link]) -> None:
         self.components = components
         self.links = links
-        self.u = {name: parts[0].u if len(parts) == 1 else quadrature(c.u for c in parts) for name, parts in components.items()}
+        self.u = {
+            name: parts[0].u if len(parts) == 1 else quadrature(c.u for c in parts)
+            for name, parts in components.items()
+        }
         self._links_from: dict[str, list[Link]] = {}
         self.covariances: dict[str, dict[str, Decimal]] = {}
         for link in links:
@@ -168,7 +171,9 @@ class Uncertainties:
     def factor(self, block: Sequence[str]) -> list[dict[str, Decimal]] | None:
         """Independent variations of a block's inputs, of unit variance; None if its correlations are impossible."""
         u = self.u
-        columns = factor_correlations({a: {b: v / (u[a] * u[b]) for b, v in self.covariances[a].items()} for a in block})
+        columns = factor_correlations(
+            {a: {b: v / (u[a] * u[b]) for b, v in self.covariances[a].items()} for a in block}
+        )
         return columns and [{name: entry * u[name] for name, entry in column.items()} for column in columns]
 
     @cached_property

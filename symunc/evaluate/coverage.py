@@ -47,7 +47,9 @@ def whole_dof(dof: Decimal) -> Decimal:
 
 def student(p: Decimal, dof: Decimal, *, shape_tried: bool = False) -> Coverage:
     used = whole_dof(dof)
-    return Coverage(two_sided_quantile(p, used), "student" if used.is_finite() else "normal", p, used, shape_tried=shape_tried)
+    return Coverage(
+        two_sided_quantile(p, used), "student" if used.is_finite() else "normal", p, used, shape_tried=shape_tried
+    )
 
 
 def by_shape(p: Decimal, first: FirstOrder, name: str) -> Coverage:

@@ -84,7 +84,9 @@ class Decider:
     def _conformity(self, requirement: Requirement) -> Conformity:
         name = requirement.name
         outcome = self._output(name).headline
-        lower, upper = (None if limit is None else self._value(limit, name) for limit in (requirement.lower, requirement.upper))
+        lower, upper = (
+            None if limit is None else self._value(limit, name) for limit in (requirement.lower, requirement.upper)
+        )
         if lower is not None and upper is not None and lower > upper:
             raise ModelError(f"The lower limit of {name} is above its upper limit.", "Swap them, or check their units.")
         low, high = outcome.interval
@@ -148,7 +150,9 @@ class Decider:
 
     def _output(self, name: str) -> OutputResult:
         if name not in self._outputs:
-            raise ModelError(f"{name} is not an output, so it has no expanded uncertainty.", f"Add model.output({name}).")
+            raise ModelError(
+                f"{name} is not an output, so it has no expanded uncertainty.", f"Add model.output({name})."
+            )
         return self._outputs[name]
 
     def _value(self, amount: Amount, name: str) -> Decimal:

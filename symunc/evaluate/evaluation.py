@@ -20,7 +20,7 @@ from symunc.evaluate.first_order import FirstOrder, propagate
 from symunc.evaluate.inputs import Inputs, evaluate_inputs
 from symunc.evaluate.linearity import LinearityCheck
 from symunc.evaluate.methods.table import METHODS
-from symunc.evaluate.monte_carlo import MonteCarlo, Progress, run_monte_carlo
+from symunc.evaluate.monte_carlo import Adopt, MonteCarlo, Progress, run_monte_carlo
 from symunc.evaluate.outputs import OutputResult, Style, evaluate_output, style_of
 from symunc.model.declarations import Declarations, Named, Sampling
 from symunc.units.unit import Unit
@@ -77,10 +77,12 @@ class Evaluation:
 
 
 @precise()
-def evaluate(model: Declarations, progress: Progress | None = None) -> Evaluation:
+def evaluate(model: Declarations, progress: Progress | None = None, adopt: Adopt | None = None) -> Evaluation:
     style = style_of(model)
     _require_a_purpose(model)
-    inputs = evaluate_inputs(model, style.convention.small_sample_factor if style.scales_small_samples else lambda _: UNITY)
+    inputs = evaluate_inputs(
+        model, style.convention.small_sample_factor if style.scales_small_samples else lambda _: UNITY
+    )
     first = propagate(derive(model, inputs.estimates), inputs.uncertainties)
     sampling = model.sampling
     if sampling is None and any(METHODS[method].samples for method in style.methods):
@@ -90,7 +92,7 @@ def evaluate(model: Declarations, progress: Progress | None = None) -> Evaluatio
     if sampling and model.outputs:
         probabilities = {output.name: probability_for(model.settings, output) for output in model.outputs}
         with located(sampling.place):
-            monte_carlo = run_monte_carlo(sampling, first, probabilities, style.digits, progress)
+            monte_carlo = run_monte_carlo(sampling, first, probabilities, style.digits, progress, adopt)
     linearity = LinearityCheck(first)
     outputs = {}
     for output in model.outputs:
@@ -103,7 +105,7 @@ def evaluate(model: Declarations, progress: Progress | None = None) -> Evaluatio
         *(finding for name in outputs for finding in linearity.findings(name)),
         *inputs.findings,
         *_coverage_findings(style, inputs, first, outputs),
-        *(monte_carlo.findings() if monte_carlo else ()),
+        *(monte_carlo.findings(first) if monte_carlo else ()),
         *(finding for curve in curves for finding in curve.findings()),
         *_unused_inputs(model, first),
     )

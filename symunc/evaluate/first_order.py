@@ -101,16 +101,23 @@ def _derivatives(
     expr: Expr, formulas: Mapping[str, Expr], values: Mapping[str, Decimal], evaluate: Evaluator
 ) -> Derivatives:
     found = {name: evaluate.or_none(formula) for name, formula in formulas.items()}
-    on_edge = dict.fromkeys(n for edge in singularities(expr, evaluate) if not evaluate.or_none(edge) for n in edge.symbols)
+    on_edge = dict.fromkeys(
+        n for edge in singularities(expr, evaluate) if not evaluate.or_none(edge) for n in edge.symbols
+    )
     for name in on_edge:
         if len(on_edge) > _MOST_PROBED or breaks_along(name, expr, formulas[name], values):
             found[name] = None
     return found
 
 
-def _implicit_derivatives(stage: ImplicitStage, values: Mapping[str, Decimal], evaluate: Evaluator) -> dict[str, Derivatives]:
+def _implicit_derivatives(
+    stage: ImplicitStage, values: Mapping[str, Decimal], evaluate: Evaluator
+) -> dict[str, Derivatives]:
     """C = −(∂h/∂y)⁻¹ ∂h/∂x."""
-    rows = [_derivatives(h, formulas, values, evaluate) for h, formulas in zip(stage.residuals, stage.gradients, strict=True)]
+    rows = [
+        _derivatives(h, formulas, values, evaluate)
+        for h, formulas in zip(stage.residuals, stage.gradients, strict=True)
+    ]
     if any(row.get(name, NIL) is None for row in rows for name in stage.names):
         return {name: dict.fromkeys(stage.arguments) for name in stage.names}
     inverted = inverse(roots.jacobian(stage, evaluate))

@@ -77,7 +77,9 @@ def _check(declared: Fit) -> None:
     count, terms = len(declared.x), len(declared.powers)
     for what, values in (("y", declared.y), ("u_x", declared.u_x), ("u_y", declared.u_y)):
         if values is not None and len(values) != count:
-            raise ModelError(f"The fit has {count} values of x but {len(values)} of {what}.", "Give one for each point.")
+            raise ModelError(
+                f"The fit has {count} values of x but {len(values)} of {what}.", "Give one for each point."
+            )
     if count < (needed := terms + (declared.u_y is None)):
         raise ModelError(
             f"The fit has too few points: {count} for {terms} coefficients, and it needs at least {needed}.",
@@ -91,7 +93,9 @@ def _check(declared: Fit) -> None:
             raise ModelError("A point's uncertainty is zero or negative, so it has no weight.", "Give positive ones.")
 
 
-def _polynomial(x: Vector, y: Vector, weights: Vector, powers: Sequence[int]) -> tuple[Vector, Matrix, dict[str, Decimal]]:
+def _polynomial(
+    x: Vector, y: Vector, weights: Vector, powers: Sequence[int]
+) -> tuple[Vector, Matrix, dict[str, Decimal]]:
     sums = {}
     terms = list(weights)
     for power in range(2 * max(powers) + 1):
@@ -120,7 +124,9 @@ def _about_the_means(sums: dict[str, Decimal]) -> dict[str, Decimal]:
     return {"weight": weight, "x": x, "y": y} | spreads
 
 
-def _york(x: Vector, y: Vector, u_x: Vector, u_y: Vector, slope: Decimal) -> tuple[Vector, Matrix, dict[str, Decimal], Vector]:
+def _york(
+    x: Vector, y: Vector, u_x: Vector, u_y: Vector, slope: Decimal
+) -> tuple[Vector, Matrix, dict[str, Decimal], Vector]:
     """York et al., Am. J. Phys. 72 (2004) 367, for uncorrelated errors. The secant rule speeds the end of the search."""
     last: tuple[Decimal, Decimal] | None = None
     for iteration in range(_YORK_ITERATIONS):
@@ -141,7 +147,15 @@ def _york(x: Vector, y: Vector, u_x: Vector, u_y: Vector, slope: Decimal) -> tup
             centre = x_sum / weight + shift
             spread = _dot(weights, [(beta - shift) ** 2 for beta in betas])
             cofactors = [[1 / weight + centre**2 / spread, -centre / spread], [-centre / spread, 1 / spread]]
-            sums = {"weight": weight, "x": x_sum, "y": y_sum, "xy": above, "xx": below, "centre": centre, "spread": spread}
+            sums = {
+                "weight": weight,
+                "x": x_sum,
+                "y": y_sum,
+                "xy": above,
+                "xx": below,
+                "centre": centre,
+                "spread": spread,
+            }
             return [clean_sum([y_sum, -slope * x_sum]) / weight, slope], cofactors, sums, weights
         step = move * (slope - last[0]) / (last[1] - move) if last and iteration > 8 and last[1] != move else move
         last, slope = (slope, move), slope + step

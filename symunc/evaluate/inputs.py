@@ -45,7 +45,9 @@ def declared_estimate(quantity: Named) -> Decimal:
 
 
 def evaluate_inputs(model: Declarations, small_sample_factor: Callable[[int], Decimal]) -> Inputs:
-    units = {quantity.name: parse_unit(quantity.unit or "", model.units) for quantity in (*model.constants, *model.inputs)}
+    units = {
+        quantity.name: parse_unit(quantity.unit or "", model.units) for quantity in (*model.constants, *model.inputs)
+    }
     estimates = {constant.name: constant.value * units[constant.name].factor for constant in model.constants}
     groups = _simultaneous_groups(model)
     statistics = _statistics(model, groups)
@@ -63,7 +65,9 @@ def evaluate_inputs(model: Declarations, small_sample_factor: Callable[[int], De
     fits = []
     for declared in model.fits:
         with located(declared.place):
-            fits.append(fit(declared, parse_unit(declared.x_unit, model.units), parse_unit(declared.y_unit, model.units)))
+            fits.append(
+                fit(declared, parse_unit(declared.x_unit, model.units), parse_unit(declared.y_unit, model.units))
+            )
         links += _add_coefficients(fits[-1], estimates, components)
     for curve in model.characteristics:
         links += _add_lookups(curve, estimates, components)
@@ -122,7 +126,12 @@ def _type_a(
 ) -> Component:
     options = found.options
     if options.pooled_s is None:
-        s, dof, factor, parameters = found.s * unit.factor, Decimal(found.count - 1), small_sample_factor(found.count), {}
+        s, dof, factor, parameters = (
+            found.s * unit.factor,
+            Decimal(found.count - 1),
+            small_sample_factor(found.count),
+            {},
+        )
     else:
         pooled = size_of(options.pooled_s, unit, found.estimate * unit.factor, own_units)
         s, dof, factor, parameters = pooled.value, options.pooled_dof or INFINITY, UNITY, {"s": pooled}

@@ -99,11 +99,17 @@ class LinearityCheck:
             blamed = [next(iter(variations[i])) for i in order if abs(shares[i]) > np.abs(shares).max() / 20]
             facts = {"y": (name,), "x": _few(blamed)}
             if 0 < ratio < 10:
-                yield Finding("nonlinear", "raises" if ratio > 1 else "lowers", {**facts, "percent": decimal(abs(ratio - 1) * 100)})
+                yield Finding(
+                    "nonlinear",
+                    "raises" if ratio > 1 else "lowers",
+                    {**facts, "percent": decimal(abs(ratio - 1) * 100)},
+                )
             else:
                 yield Finding("nonlinear", "swamped", facts)
 
-    def _added_variance(self, name: str, path: Sequence[int], variations: Sequence[Mapping[str, Decimal]], mix: Numbers) -> Numbers:
+    def _added_variance(
+        self, name: str, path: Sequence[int], variations: Sequence[Mapping[str, Decimal]], mix: Numbers
+    ) -> Numbers:
         """½ tr(HVHV) + c·V·T[V], over u², split by variation. The columns of `mix` combine variations to directions."""
         tape, u, c = self.tape, self._first.u[name], self._first.c(name)
         loadings = [{source: float(size / tape.scale(source)) for source, size in v.items()} for v in variations]
@@ -147,7 +153,9 @@ class LinearityCheck:
             for edge in dict.fromkeys(edge for expr in exprs for edge in singularities(expr, self._evaluate)):
                 value = self._evaluate.or_none(edge)
                 slopes = {n: self._evaluate.or_none(formula) or NIL for n, formula in gradient(edge).items()}
-                if value is None or abs(value) > 3 * sum(abs(slope) * first.u.get(n, NIL) for n, slope in slopes.items()):
+                if value is None or abs(value) > 3 * sum(
+                    abs(slope) * first.u.get(n, NIL) for n, slope in slopes.items()
+                ):
                     continue
                 c = _superposed([first.c(n) for n in slopes], list(slopes.values()))
                 if (u := first.uncertainties.combined(c)) and abs(value) < 3 * u:

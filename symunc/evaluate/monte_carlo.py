@@ -18,6 +18,8 @@ from symunc.model.declarations import Sampling
 from symunc.sampling import plan as plans
 
 Progress: TypeAlias = Callable[[int, int | None], None]
+Adopt: TypeAlias = Callable[[plans.Plan, plans.Simulation], plans.Simulation]  # lets a record's own run stand in
+_FINEST = Decimal("1e-14")  # relative uncertainty
 
 
 @dataclass(frozen=True)
@@ -57,29 +59,50 @@ class MonteCarlo:
         r = found.get((first, second), found.get((second, first)))
         return None if r is None else decimal(r)
 
-    def findings(self) -> Iterator[Finding]:
+    def findings(self, first: FirstOrder) -> Iterator[Finding]:
         if not self.simulation.converged:
             yield Finding("sampling", "cap", {"trials": self.simulation.trials})
         for pair, r in self.simulation.unreached.items():
             yield Finding("sampling", "unreached", {"x": pair, "r": decimal(r)})
         for name, trials in self.outputs.items():
             if trials.sampled.invalid:
-                yield Finding("sampling", "invalid", {"y": (name,), "invalid": trials.sampled.invalid, "trials": trials.count})
+                yield Finding(
+                    "sampling", "invalid", {"y": (name,), "invalid": trials.sampled.invalid, "trials": trials.count}
+                )
+            if _is_too_fine(first, name, trials.sampled):
+                yield Finding("sampling", "resolution", {"y": (name,)})
 
 
 def run_monte_carlo(
-    sampling: Sampling, first: FirstOrder, probabilities: Mapping[str, Decimal], digits: int, progress: Progress | None
+    sampling: Sampling,
+    first: FirstOrder,
+    probabilities: Mapping[str, Decimal],
+    digits: int,
+    progress: Progress | None,
+    adopt: Adopt | None,
 ) -> MonteCarlo:
     from symunc.sampling.simulate import simulate
 
     plan = _plan(sampling, first, probabilities, digits)
     simulation = simulate(plan, progress)
+    simulation = adopt(plan, simulation) if adopt else simulation
     outputs = {
         name: Trials(simulation.trials, p, sampled, _validate(first, name, p, sampled, digits))
         for name, p in probabilities.items()
         for sampled in [simulation.targets[name]]
     }
     return MonteCarlo(sampling, plan, simulation, outputs)
+
+
+def _is_too_fine(first: FirstOrder, name: str, sampled: plans.Sampled) -> bool:
+    """Whether doubles cannot resolve the output's spread, or that of an input that matters to it."""
+    values, u = first.derivation.values, first.u.get(name)
+    if not u:
+        return False
+    weighty = [x for x, c in first.c(name).items() if abs(c) * first.u[x] > u / 20]
+    return sampled.symmetric[0] == sampled.symmetric[1] or any(
+        first.u[x] < _FINEST * abs(values[x]) for x in (name, *weighty)
+    )
 
 
 def _validate(first: FirstOrder, name: str, p: Decimal, sampled: plans.Sampled, digits: int) -> Validation | None:
@@ -135,7 +158,12 @@ def _plan(sampling: Sampling, first: FirstOrder, probabilities: Mapping[str, Dec
 
 def _sources(components: Sequence[Component]) -> tuple[plans.Source, ...]:
     return tuple(
-        plans.Source(part.shape, float(part.u), float(part.dof), float(part.parameters["beta"].value) if "beta" in part.parameters else 0.0)
+        plans.Source(
+            part.shape,
+            float(part.u),
+            float(part.dof),
+            float(part.parameters["beta"].value) if "beta" in part.parameters else 0.0,
+        )
         for part in components
         if part.u
     )

@@ -37,7 +37,9 @@ class OutlierTest:
 def dixon(values: Numbers) -> OutlierTest:
     count = len(values)
     if count > len(_DIXON) + 2:
-        raise ModelError(f"Dixon's test is tabulated up to 30 readings, and there are {count}.", 'Use outliers="grubbs".')
+        raise ModelError(
+            f"Dixon's test is tabulated up to 30 readings, and there are {count}.", 'Use outliers="grubbs".'
+        )
     lowest, second, *_ = ordered = sorted(series.decimals(values))
     next_highest, highest = ordered[-2:]
     low_gap, high_gap = second - lowest, highest - next_highest

@@ -53,7 +53,10 @@ def style_of(model: Declarations) -> Style:
     settings = model.settings
     with located(settings.place):
         convention = CONVENTIONS[choose("convention", settings.convention, CONVENTIONS)]
-        methods = (choose("method", settings.method, METHODS), *(choose("compare", m, METHODS) for m in settings.compare))
+        methods = (
+            choose("method", settings.method, METHODS),
+            *(choose("compare", m, METHODS) for m in settings.compare),
+        )
         with_student = [
             METHODS[methods[0]].uses_student or k == "shape" or p is not None
             for k, p in (requested_coverage(settings, output) for output in model.outputs or [Output(name="")])
@@ -74,7 +77,12 @@ def style_of(model: Declarations) -> Style:
 
 
 def evaluate_output(
-    model: Declarations, output: Output, style: Style, first: FirstOrder, linearity: LinearityCheck, trials: Trials | None
+    model: Declarations,
+    output: Output,
+    style: Style,
+    first: FirstOrder,
+    linearity: LinearityCheck,
+    trials: Trials | None,
 ) -> OutputResult:
     coverage: Coverage | None = None
     if output.name not in first.u and trials is not None:

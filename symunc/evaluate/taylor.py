@@ -41,7 +41,9 @@ class Tape:
         self._evaluate = Evaluator(derivation.values)
         self._done: dict[Expr, int | None] = {}
         self._index: dict[str, int | None] = {
-            name: self._push("input", (), (), max(abs(derivation.values[name]), size)) for name, size in u.items() if size
+            name: self._push("input", (), (), max(abs(derivation.values[name]), size))
+            for name, size in u.items()
+            if size
         }
         self._inputs = {index: name for name, index in self._index.items()}
         for stage in derivation.stages:
@@ -64,7 +66,9 @@ class Tape:
                 waiting += self._nodes[index].args
         return sorted(found) if any(self._nodes[index].kind in ("product", "function") for index in found) else []
 
-    def sweep(self, path: Sequence[int], directions: Mapping[str, Numbers]) -> dict[str, tuple[Coefficient, Coefficient]]:
+    def sweep(
+        self, path: Sequence[int], directions: Mapping[str, Numbers]
+    ) -> dict[str, tuple[Coefficient, Coefficient]]:
         """H·v and T[v, v, ·] by input, for the quantity that ends the path. Everything is in units of `scale`."""
         first: dict[int, Coefficient] = {}
         second: dict[int, Coefficient] = {}
@@ -170,7 +174,9 @@ class Tape:
                 continue
             if result is not None:
                 left, right = self._nodes[result].scale, self._nodes[index].scale
-                index = self._push("product", (result, index), (float(running / left), float(value / right)), left * right)
+                index = self._push(
+                    "product", (result, index), (float(running / left), float(value / right)), left * right
+                )
             result, running = index, running * value
         return result if constant == 1 else self._sum([(result, constant)], constant * running)
 
@@ -188,7 +194,10 @@ class Tape:
             self._done = {}
             residuals = [self._add(residual) for residual in stage.residuals]
             for name, row in zip(stage.names, inverted or [], strict=True):
-                terms = [(self._index.get(name), UNITY), *((h, -entry) for h, entry in zip(residuals, row, strict=True))]
+                terms = [
+                    (self._index.get(name), UNITY),
+                    *((h, -entry) for h, entry in zip(residuals, row, strict=True)),
+                ]
                 self._index[name] = self._sum(terms, self._evaluate(symbol(name)))
         self._done = {}
 

@@ -85,7 +85,9 @@ class Draft:
             )
         name = as_name(quantity)
         if name not in self.quantities:
-            raise ModelError(f"{name} is not declared.", f"{nearest(name, self.quantities)}Declare it before this line.")
+            raise ModelError(
+                f"{name} is not declared.", f"{nearest(name, self.quantities)}Declare it before this line."
+            )
         return self.quantities[name]
 
     def known_input(self, quantity: object, purpose: str) -> Input:

@@ -60,7 +60,11 @@ class Curve:
 
 
 def declare_curve(
-    draft: Draft, name: object, points: object, positions: object, options: dict[str, object],
+    draft: Draft,
+    name: object,
+    points: object,
+    positions: object,
+    options: dict[str, object],
     estimate: Callable[[Named], Decimal],
 ) -> Curve:
     """`estimate` gives a point's value in its own unit."""
@@ -96,7 +100,11 @@ def declare_curve(
         u_max=None if u_max is None else as_size(u_max, "u_max"),
         place=caller.place(),
     )
-    if declared.u_max and declared.u_max.unit in ("%", "ppm") and str(draft.unit(controls[0].unit)) != declared.u_max.unit:
+    if (
+        declared.u_max
+        and declared.u_max.unit in ("%", "ppm")
+        and str(draft.unit(controls[0].unit)) != declared.u_max.unit
+    ):
         raise ModelError("u_max cannot be a share of the value.", "Give it in the unit of the control points.")
     draft.listed["characteristics"].append(declared)
     return Curve(draft, declared)
@@ -111,7 +119,11 @@ def _control_points(draft: Draft, points: object) -> list[Named]:
         if isinstance(point, Definition):
             raise ModelError(f"The control point {point.name} is computed.", "Declare control points as inputs.")
         unit = draft.unit(point.unit)
-        if (unit.dimension, unit.sole("scale"), unit.sole("level")) != (first.dimension, first.sole("scale"), first.sole("level")):
+        if (unit.dimension, unit.sole("scale"), unit.sole("level")) != (
+            first.dimension,
+            first.sole("scale"),
+            first.sole("level"),
+        ):
             raise ModelError(
                 f"The control point {point.name} is {unit.described()}, but {controls[0].name} is {first.described()}.",
                 "Give all control points in one unit.",

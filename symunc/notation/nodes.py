@@ -1,12 +1,13 @@
 """The nodes of printed mathematics. They say how a formula looks, and nothing of what it means."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-Math: TypeAlias = "Glyphs | Row | Frac | Root | Script | Fence | Accent | Cases | Link"
 # A `sign` is a unary plus or minus; an `operator` is binary. A `bracket` is half a Fence that spans lines.
 Style: TypeAlias = Literal[
-    "italic", "upright", "bold", "number", "operator", "relation", "sign", "mark", "space", "bracket", "large"
+    "italic", "upright", "unit", "bold", "number", "operator", "relation", "sign", "mark", "space", "bracket", "large"
 ]
 AccentKind: TypeAlias = Literal["bar", "hat", "tilde", "dot", "ddot", "vec"]
 
@@ -36,8 +37,8 @@ class Root:
 @dataclass(frozen=True, slots=True)
 class Script:
     base: Math
-    sub: "Math | None" = None
-    sup: "Math | None" = None
+    sub: Math | None = None
+    sup: Math | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +65,9 @@ class Link:
 
     name: str
     body: Math
+
+
+Math: TypeAlias = Glyphs | Row | Frac | Root | Script | Fence | Accent | Cases | Link
 
 
 def row(*items: Math) -> Math:

@@ -42,7 +42,9 @@ def second_order(task: Task) -> Outcome:
             spread[i, j] = spread.get((i, j), NIL) + entry * covariance
     trace_term = clean_sum(entry * spread.get((j, i), NIL) for (i, j), entry in spread.items()) / 2
     pull = {j: clean_sum(c[i] * covariance for i, covariance in covariances(j).items()) for j in c}
-    third_term = clean_sum((1 if k == l else 2) * pull[j] * entry * covariances(k)[l] for (j, k, l), entry in third.items())
+    third_term = clean_sum(
+        (1 if k == l else 2) * pull[j] * entry * covariances(k)[l] for (j, k, l), entry in third.items()
+    )
     variance = first.u[name] ** 2 + trace_term + third_term
     if variance < 0:
         raise ModelError(
@@ -61,7 +63,9 @@ def _derivatives(task: Task) -> tuple[dict[tuple[str, str], Decimal], dict[tuple
     index = {name: position for position, name in enumerate(names)}
     links = [link for link in task.first.uncertainties.links_within(index) if link.r]
     pairs = [(name, name) for name in names] + [(link.first, link.second) for link in links]
-    limits.enforce(len(pairs), limits.SECOND_ORDER_INPUTS, "inputs and correlations for second order", "Use Monte Carlo.")
+    limits.enforce(
+        len(pairs), limits.SECOND_ORDER_INPUTS, "inputs and correlations for second order", "Use Monte Carlo."
+    )
     steps = np.array([float(u[name] / tape.scale(name)) for name in names])
     directions = np.zeros((len(names), len(pairs)))
     for column, pair in enumerate(pairs):
@@ -71,7 +75,10 @@ def _derivatives(task: Task) -> tuple[dict[tuple[str, str], Decimal], dict[tuple
         batch = slice(start, start + _BATCH)
         swept = tape.sweep(path, {name: directions[row, batch] * steps[row] for name, row in index.items()})
         for name, (curvature, skew) in swept.items():
-            second[index[name], batch], third[index[name], batch] = curvature * steps[index[name]], skew * steps[index[name]]
+            second[index[name], batch], third[index[name], batch] = (
+                curvature * steps[index[name]],
+                skew * steps[index[name]],
+            )
     for column, (k, l) in enumerate(pairs[len(names) :], len(names)):
         third[:, column] = (third[:, column] - third[:, index[k]] - third[:, index[l]]) / 2
     if not (np.isfinite(second).all() and np.isfinite(third).all()):

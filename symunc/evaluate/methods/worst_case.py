@@ -27,7 +27,9 @@ class Changes:
 def maximum(task: Task) -> Outcome:
     """Σ|cᵢ|Δᵢ, which bounds the error whatever the correlations are."""
     limits, c = _limits(task), task.first.c(task.name)
-    return Outcome(task.value, sum((abs(c[name]) * limit for name, limit in limits.items()), NIL), working=Limits(limits))
+    return Outcome(
+        task.value, sum((abs(c[name]) * limit for name, limit in limits.items()), NIL), working=Limits(limits)
+    )
 
 
 def maximum_elementary(task: Task) -> Outcome:

@@ -1,0 +1,6 @@
+"""`python -m symunc`."""
+
+from symunc.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,60 @@
+"""Checking Monte Carlo figures that other random numbers produced.
+
+Another version of NumPy or symunc may draw a different stream from the same seed. Recorded figures that lie within
+sampling error of a fresh run are then taken over, so that everything that follows from them is still checked exactly.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from math import sqrt
+from typing import Any
+
+from symunc.sampling.plan import Plan, Sampled, Simulation
+
+_STANDARD_ERRORS = 6
+
+
+def adopt(quantities: Mapping[str, Any], plan: Plan, fresh: Simulation) -> Simulation:
+    """The recorded simulation if it is consistent with the fresh one, and else the fresh one."""
+    try:
+        recorded = {target.name: quantities[target.name]["monte_carlo"] for target in plan.targets}
+        trials = int(next(iter(recorded.values()))["trials"])
+        if trials != (plan.trials or trials) or trials < min(fresh.trials, 100_000):
+            return fresh
+        error = _STANDARD_ERRORS * sqrt(1 / trials + 1 / fresh.trials)
+        targets = {t.name: _as_sampled(recorded[t.name], t.scale, fresh.targets[t.name]) for t in plan.targets}
+        correlations = {(a, b): recorded[a]["correlations"][b] for a, b in fresh.correlations}
+        alike = all(_is_alike(targets[t.name], fresh.targets[t.name], error, t.p) for t in plan.targets)
+        alike &= all(_is_near(correlations[pair], r, error) for pair, r in fresh.correlations.items())
+        alike &= all(
+            _is_near(targets[n].invalid / trials, s.invalid / fresh.trials, error / 2) for n, s in fresh.targets.items()
+        )
+    except (LookupError, TypeError, ValueError, ArithmeticError):
+        return fresh
+    return replace(fresh, trials=trials, targets=targets, correlations=correlations) if alike else fresh
+
+
+def _as_sampled(recorded: Mapping[str, Any], scale: float, fresh: Sampled) -> Sampled:
+    mean, u = (None if recorded[key] is None else recorded[key] * scale for key in ("mean", "u"))
+    symmetric, shortest = ((recorded[key][0] * scale, recorded[key][1] * scale) for key in ("symmetric", "shortest"))
+    median, invalid = recorded["median"] * scale, int(recorded["invalid"])
+    return replace(fresh, invalid=invalid, mean=mean, u=u, median=median, symmetric=symmetric, shortest=shortest)
+
+
+def _is_alike(recorded: Sampled, fresh: Sampled, error: float, p: float) -> bool:
+    spread = (fresh.symmetric[1] - fresh.symmetric[0]) / 2
+    in_tail = error * spread / sqrt(1 - p)
+    # The shortest interval's width is as steady as a quantile, but its position converges as a cube root.
+    widths = [ends[1] - ends[0] for ends in (recorded.shortest, fresh.shortest)]
+    return (
+        all(_is_near(getattr(recorded, key), getattr(fresh, key), error * spread) for key in ("mean", "u", "median"))
+        and all(_is_near(a, b, in_tail) for a, b in zip(recorded.symmetric, fresh.symmetric, strict=True))
+        and _is_near(widths[0], widths[1], 2 * in_tail)
+        and _is_near(recorded.shortest[0], fresh.shortest[0], 2 * spread * error ** (2 / 3))
+    )
+
+
+def _is_near(recorded: float | None, fresh: float | None, tolerance: float) -> bool:
+    if recorded is None or fresh is None:
+        return recorded is fresh
+    return abs(recorded - fresh) <= tolerance + 1e-14 * abs(fresh)

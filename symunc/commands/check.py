@@ -1,0 +1,62 @@
+"""Evaluating a model with the command line's overrides, and saying what came out."""
+
+import json
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from symunc.api import Model
+from symunc.commands.console import FAILED_CHECK, SUCCESS, Outcome, terminal_style
+from symunc.commands.load import load_model
+from symunc.errors import choose, located
+from symunc.evaluate.evaluation import Evaluation, evaluate
+from symunc.model.declarations import Sampling
+from symunc.progress import trials_bar
+from symunc.provenance import HashedFile, Provenance, current_provenance
+from symunc.report import overview
+from symunc.report.language import languages
+from symunc.write import terminal
+
+
+@dataclass(frozen=True, kw_only=True)
+class Overrides:
+    lang: str | None = None
+    mc: bool = False
+    strict: bool = False
+
+
+def evaluated(model: Model, source: HashedFile | None, overrides: Overrides) -> tuple[Evaluation, Provenance]:
+    declared = model._draft.freeze()
+    if overrides.lang is not None:
+        declared = replace(
+            declared, settings=replace(declared.settings, lang=choose("--lang", overrides.lang, languages()))
+        )
+    if overrides.mc and declared.sampling is None:
+        declared = replace(declared, sampling=Sampling(place=declared.settings.place))
+    with located(declared.settings.place), trials_bar() as progress:
+        choose("lang", declared.settings.lang, languages())
+        evaluation = evaluate(declared, progress)
+    data_files = (HashedFile(file.file, file.sha256) for file in model._draft.data_files)
+    return evaluation, current_provenance(source, data_files)
+
+
+def summarised(evaluation: Evaluation, overrides: Overrides, output: str | None = None) -> Outcome:
+    """The budgets and results, unless another `output` replaces them. Warnings go to standard error."""
+    failed = any(not verdict.agrees for verdict in evaluation.verdicts) or (overrides.strict and evaluation.findings)
+    warnings = overview.warnings(evaluation)
+    return Outcome(
+        FAILED_CHECK if failed else SUCCESS,
+        terminal.spell(overview.overview(evaluation), **terminal_style()) if output is None else output,
+        terminal.spell(warnings) if warnings else "",
+    )
+
+
+def check(path: Path, overrides: Overrides, *, as_json: bool) -> Outcome:
+    evaluation, provenance = evaluated(*load_model(path), overrides)
+    if not as_json:
+        return summarised(evaluation, overrides)
+    from symunc.audit.record import make_record, serialise
+
+    record = make_record(evaluation, provenance)
+    return summarised(
+        evaluation, overrides, json.dumps(record) + "\n" if terminal_style()["ascii_only"] else serialise(record)
+    )

@@ -1,0 +1,76 @@
+"""What the commands print, on any terminal, and how their faults become an exit status."""
+
+import codecs
+import io
+import os
+import sys
+import traceback
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from symunc.errors import ModelError
+
+SUCCESS, FAILED_CHECK, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+_IN_ASCII = {"±": "+/-", "−": "-", "–": "-", "×": "x", "·": "*", "°": "deg", "µ": "u", "Ω": "ohm", "∞": "inf", "’": "'"}
+_IN_ASCII |= {"ν": "nu", "∂": "d", "≤": "<=", "√": "sqrt", "ł": "l", "Ł": "L", "→": "->"}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a command has to say. It is collected first, so that parallel builds do not mix their lines."""
+
+    status: int
+    output: str = ""
+    errors: str = ""
+
+    def show(self) -> int:
+        for stream, text in ((sys.stdout, self.output), (sys.stderr, self.errors)):
+            stream.write(text)
+            stream.flush()
+        return self.status
+
+
+def attempt(work: Callable[[], Outcome], place: object, *, debug: bool) -> Outcome:
+    """The work's outcome, or its fault as a message with no traceback."""
+    try:
+        return work()
+    except ModelError as error:
+        message = str(error)
+        trace = traceback.format_exc() if debug else ""
+    except MemoryError:
+        message, trace = f"{place}: There is not enough memory.\n  Split the model, or use fewer readings.", ""
+    except Exception as error:
+        remedy = "This is a fault in symunc, not in your file. Please report it with the output of --debug."
+        message = f"{place}: Internal error: {type(error).__name__}: {str(error)[:300]}\n  {remedy}"
+        trace = traceback.format_exc() if debug else ""
+    return Outcome(BAD_INPUT, errors=f"{trace}{message}\n")
+
+
+def terminal_style() -> dict[str, bool]:
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    colour = sys.stdout.isatty() and "NO_COLOR" not in os.environ
+    return {"colour": colour, "ascii_only": "utf" not in encoding.lower()}
+
+
+def spell_out_unencodable() -> None:
+    """Characters that the terminal lacks are spelt in ASCII."""
+    codecs.register_error("symunc", _substitute)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="symunc")
+
+
+def _substitute(error: UnicodeError) -> tuple[str | bytes, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    if "\udc80" <= character <= "\udcff":  # a byte of a path that the locale could not decode
+        return bytes([ord(character) - 0xDC00]), error.start + 1
+    name = unicodedata.name(character, "")
+    stripped = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    if name.startswith("SUPERSCRIPT"):
+        follows = unicodedata.name(error.object[error.start - 1], "").startswith("SUPERSCRIPT")
+        return "^" * (not follows) + (stripped or "-"), error.start + 1
+    greek = name.rpartition(" ")[2] if name.startswith("GREEK") else ""
+    spelt = _IN_ASCII.get(character) or stripped or (greek.lower() if character.islower() else greek.title())
+    return spelt or f"\\u{ord(character):04x}", error.start + 1

@@ -1,0 +1,160 @@
+"""Running a model file, and turning whatever goes wrong in it into a message with a line."""
+
+import ast
+import hashlib
+import linecache
+import re
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from types import ModuleType
+
+import symunc
+from symunc.algebra.numeric import allow_deep_recursion
+from symunc.api import Model
+from symunc.data.decoding import decode_source
+from symunc.errors import ModelError, locate, nearest
+from symunc.provenance import HashedFile
+
+_MODULE = "__symunc_model__"
+_POWER = "^ is not a power in Python.", "Write x**2, and 2e-3 for a power of ten."
+_FROM_SYMPY = "Use sympy's functions in equations: from sympy import sqrt, sin, exp, log, pi."
+# What newcomers type, by the message that Python or sympy then gives.
+_KNOWN_SLIPS = {
+    r"Cannot convert (expression|symbols) to": ("A function from math, or float(), cannot take a symbol.", _FROM_SYMPY),
+    r"ufunc": ("A NumPy function cannot take a symbol.", _FROM_SYMPY),
+    r"for \^|expecting bool or Boolean": _POWER,
+    r"truth value of Relational": (
+        "Python cannot compare a symbol, as if, max() and min() need to.",
+        "Use sympy's Piecewise, Max or Min.",
+    ),
+    r"'(Symbol|Add|Mul|Pow|int|float)' object is not callable": (
+        "A quantity or a number is called like a function.",
+        "Write * for a product, as in a*(b + c), and check that no quantity hides a function of the same name.",
+    ),
+    r"'Symbol' object has no attribute '(input|constant|define|output)'": (
+        "The variable that held the Model now holds a quantity.",
+        "Give the model a name of its own: model = Model(...).",
+    ),
+}
+
+
+def load_model(path: Path, touched: set[Path] | None = None) -> tuple[Model, HashedFile]:
+    """`touched` gains the files that the model depends on, even if it fails."""
+    shown = str(path)
+    data = _read(path)
+    source = decode_source(data, shown)
+    module = ModuleType(_MODULE)
+    module.__file__ = shown
+    linecache.cache[shown] = len(source), None, source.splitlines(keepends=True), shown
+    allow_deep_recursion()
+    try:
+        with _as_a_script(module, path.absolute().parent, touched), redirect_stdout(sys.stderr):
+            exec(compile(_checked(source, shown), shown, "exec"), module.__dict__)
+    except ModelError as error:
+        raise locate(error, _place(error, shown)) from error.__cause__
+    except SyntaxError as error:
+        line = (error.text or "").strip()
+        remedy = f"Correct the Python in: {line}" if line else "Correct the Python there."
+        raise ModelError(
+            f"Syntax error: {error.msg}.", remedy, f"{error.filename or shown}:{error.lineno or 1}"
+        ) from error
+    except (Exception, SystemExit) as error:
+        raise ModelError(*_explained(error, module), _place(error, shown)) from error
+    finally:
+        models = list({id(value): value for value in vars(module).values() if isinstance(value, Model)}.values())
+        if touched is not None:
+            touched.update(read for model in models for read in model._paths_read)
+    if not models:
+        raise ModelError(
+            "The file defines no Model.", 'Start with model = Model("Title") at the top level.', f"{shown}:1"
+        )
+    if len(models) > 1:
+        raise ModelError(
+            "The file defines more than one Model.", "Give each its own file.", models[1]._draft.settings.place
+        )
+    return models[0], HashedFile(path.name, hashlib.sha256(data).hexdigest())
+
+
+def _read(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except FileNotFoundError:
+        similar = nearest(path.name, (other.name for other in path.parent.glob("*.py")))
+        raise ModelError(
+            "There is no such file.", f"{similar}To start a model, run: symunc new {path}", str(path)
+        ) from None
+    except OSError as error:
+        raise ModelError(f"The file cannot be read: {error.strerror}.", "Give a model's .py file.", str(path)) from None
+
+
+def _checked(source: str, shown: str) -> ast.Module | str:
+    """10^3 is valid Python and gives 9, so it has to be caught before it runs."""
+    if not re.search(r"\^\s*\(?\s*[-\d.]", re.sub(r"\"[^\"\n]*\"|'[^'\n]*'|#.*", "", source)):
+        return source
+    tree = ast.parse(source, shown)
+    for node in ast.walk(tree):
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.BitXor):
+            raise ModelError(*_POWER, f"{shown}:{node.lineno}")
+    return tree
+
+
+@contextmanager
+def _as_a_script(module: ModuleType, folder: Path, touched: set[Path] | None) -> Iterator[None]:
+    """The file may import its neighbours, which are forgotten afterwards so that the next build reads them anew."""
+    before, writes_bytecode = set(sys.modules), sys.dont_write_bytecode
+    sys.modules[_MODULE], sys.dont_write_bytecode = module, True
+    sys.path.insert(0, str(folder))
+    try:
+        yield
+    finally:
+        sys.path.remove(str(folder))
+        sys.dont_write_bytecode = writes_bytecode
+        sys.modules.pop(_MODULE, None)
+        for name in set(sys.modules) - before:
+            file, top = getattr(sys.modules[name], "__file__", None), name.partition(".")[0]
+            if (
+                file
+                and top != "symunc"
+                and (Path(file) == folder / f"{top}.py" or Path(file).is_relative_to(folder / top))
+            ):
+                del sys.modules[name]
+                if touched is not None:
+                    touched.add(Path(file))
+
+
+def _place(error: BaseException, shown: str) -> str:
+    lines = [line for frame, line in traceback.walk_tb(error.__traceback__) if frame.f_code.co_filename == shown]
+    return f"{shown}:{lines[-1] if lines else 1}"
+
+
+def _explained(error: BaseException, module: ModuleType) -> tuple[str, str]:
+    message = str(error).strip().rstrip(".")
+    for pattern, explanation in _KNOWN_SLIPS.items():
+        if re.search(pattern, message):
+            return explanation
+    cause = f"{type(error).__name__}: {message[:300]}."
+    if isinstance(error, NameError) and error.name:
+        import sympy
+
+        home = (
+            "symunc"
+            if error.name in symunc.__all__
+            else "sympy"
+            if len(error.name) > 1 and hasattr(sympy, error.name)
+            else ""
+        )
+        assign = f"{nearest(error.name, vars(module))}Keep each symbol in a variable, as in x = model.input(...)."
+        return f"{error.name} is not defined.", f"Add: from {home} import {error.name}" if home else assign
+    if isinstance(error, AttributeError) and isinstance(error.obj, Model):
+        calls = [name for name in dir(Model) if not name.startswith("_")]
+        return f"A Model has no call {error.name}.", f"{nearest(str(error.name), calls)}It has {', '.join(calls)}."
+    if isinstance(error, ImportError) and error.name == "symunc":
+        return cause.partition(" (")[0], f"symunc has {', '.join(symunc.__all__)}."
+    if isinstance(error, RecursionError):
+        return "The equation or the program is nested too deeply.", "Split the equation into stages with model.define."
+    if isinstance(error, SystemExit):
+        return "The model file exits before its end.", "Remove the call to exit."
+    return cause, "Correct that line. --debug shows the traceback."

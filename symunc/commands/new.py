@@ -1,0 +1,42 @@
+"""Starting a model from one of the examples."""
+
+import re
+from pathlib import Path
+
+from symunc.commands.console import SUCCESS, Outcome
+from symunc.errors import ModelError, choose
+from symunc.shipped import shipped
+
+
+def examples() -> list[str]:
+    return sorted(path.stem for path in shipped("models").glob("*.py"))
+
+
+def new(path: Path, example: str) -> Outcome:
+    """Copies the example, and any data file that it reads. Nothing is ever overwritten."""
+    folder = shipped("models")
+    source = (folder / f"{choose('--from', example.removesuffix('.py').replace('-', '_'), examples())}.py").read_bytes()
+    path = path if path.suffix == ".py" else path.with_name(f"{path.name}.py")
+    data = {
+        path.parent / name: (folder / name).read_bytes() for name in re.findall(r'\.read\("([^"]+)"', source.decode())
+    }
+    files = {path: source} | {file: content for file, content in data.items() if not _holds(file, content)}
+    try:
+        for file in files:
+            if file.exists():
+                raise ModelError(
+                    "The file exists already, and symunc never overwrites one.",
+                    "Choose another name or folder.",
+                    str(file),
+                )
+        path.parent.mkdir(parents=True, exist_ok=True)
+        for file, content in files.items():
+            with file.open("xb") as opened:
+                opened.write(content)
+    except OSError as error:
+        raise ModelError(f"This cannot be written: {error.strerror}.", "Choose another folder.", str(path)) from None
+    return Outcome(SUCCESS, f"Wrote {', '.join(map(str, files))}. Edit it, then run: symunc build {path}\n")
+
+
+def _holds(path: Path, content: bytes) -> bool:
+    return path.is_file() and path.read_bytes() == content

@@ -1,0 +1,105 @@
+"""The files of one build, by format."""
+
+import re
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from pathlib import Path
+
+from symunc.audit.record import make_record, serialise
+from symunc.evaluate.evaluation import Evaluation
+from symunc.provenance import Provenance
+from symunc.report.budget_rows import budget_rows
+from symunc.report.document import Document
+from symunc.report.explain import explain
+from symunc.write import engines, fragments, html, latex, latex_text, plots, spreadsheets, templates, typst_source
+
+ENGINES = ("typst", *engines.TEX_ENGINES)
+_PLOT_FILE = re.compile(r"(fit|density|characteristic|conformity)-\d+\.pdf")
+
+
+class Outputs:
+    """Makes each file's bytes in memory, sharing the work that formats have in common."""
+
+    def __init__(
+        self, name: str, evaluation: Evaluation, provenance: Provenance, engine: str, template: Path | None
+    ) -> None:
+        self.name = name
+        self.notices: list[str] = []
+        self._evaluation = evaluation
+        self._provenance = provenance
+        self._engine = engine
+        self._template = template
+        self._parts = latex.tex_safe(name)
+
+    def tex(self) -> dict[str, bytes]:
+        parts = fragments.fragments(self._document, self.name, self._template)
+        texts = {f"{self.name}.tex": self._latex} | {f"{self._parts}/{file}": text for file, text in parts.items()}
+        return {file: text.encode() for file, text in texts.items()} | self._figures
+
+    def pdf(self) -> dict[str, bytes]:
+        assets = templates.assets(self._template)
+        if self._engine == "typst":
+            figures = {f"{plot.name}.svg": plots.draw(plot, "svg") for plot in self._document.plots}
+            source = typst_source.report(self._document, self._template)
+            content = engines.with_typst(source, assets | figures, self._record, self.notices.append)
+        else:
+            content = engines.with_tex(self._engine, self._latex, assets | self._figures, self._record)
+            if rare := latex_text.needs_unicode_engine(self._latex):
+                self.notices.append(
+                    f"Where TeX's fonts lack {' '.join(rare[:20])}, the PDF gives the code point instead."
+                )
+        return {f"{self.name}.pdf": content}
+
+    def json(self) -> dict[str, bytes]:
+        return {f"{self.name}.json": self._record}
+
+    def html(self) -> dict[str, bytes]:
+        return {f"{self.name}.html": html.page(self._document, self._template).encode()}
+
+    def csv(self) -> dict[str, bytes]:
+        return {f"{self.name}.csv": spreadsheets.as_csv(budget_rows(self._evaluation))}
+
+    def xlsx(self) -> dict[str, bytes]:
+        return {f"{self.name}.xlsx": spreadsheets.as_xlsx(budget_rows(self._evaluation))}
+
+    def stale_parts(self, folder: Path, files: Mapping[str, bytes]) -> list[Path]:
+        """Budgets and plots that the model no longer has. A paper must fail on them, not print old numbers."""
+        if f"{self.name}.tex" not in files:
+            return []
+        current = {Path(file).name.casefold() for file in files}
+        return [
+            path
+            for path in (folder / self._parts).iterdir()
+            if path.name.casefold() not in current
+            and path.is_file()
+            and (
+                _PLOT_FILE.fullmatch(path.name)
+                or (path.match("budget-*.tex") and path.read_bytes().startswith(fragments.HEADER.encode()))
+            )
+        ]
+
+    @cached_property
+    def _document(self) -> Document:
+        return explain(self._evaluation, self._provenance)
+
+    @cached_property
+    def _record(self) -> bytes:
+        return serialise(make_record(self._evaluation, self._provenance)).encode()
+
+    @cached_property
+    def _latex(self) -> str:
+        return latex.report(self._document, self.name, self._template)
+
+    @cached_property
+    def _figures(self) -> dict[str, bytes]:
+        return {f"{self._parts}/{plot.name}.pdf": plots.draw(plot, "pdf") for plot in self._document.plots}
+
+
+FORMATS: dict[str, Callable[[Outputs], dict[str, bytes]]] = {
+    "tex": Outputs.tex,
+    "pdf": Outputs.pdf,
+    "json": Outputs.json,
+    "html": Outputs.html,
+    "csv": Outputs.csv,
+    "xlsx": Outputs.xlsx,
+}

@@ -1,0 +1,71 @@
+"""Generous estimates of printed widths, in ems. They let lines be broken once for every format."""
+
+import unicodedata
+
+from symunc.notation.nodes import Accent, Cases, Fence, Frac, Glyphs, Link, Math, Root, Row, Script
+
+_SCRIPT = 0.8
+_SPACES = {"\u2009": 0.17, "\u2003": 1.0, "\u2007": 0.5}
+_NARROW = dict.fromkeys("iljI.,:;'!|[] ", 0.34) | dict.fromkeys("ftr()-°′", 0.42)
+_WIDE = dict.fromkeys("mw%", 0.86) | dict.fromkeys("MW—∞‰…⋯@", 1.05)
+
+
+def text_width(text: str) -> float:
+    if text.isdigit():
+        return 0.5 * len(text)
+    return sum(_character_width(character) for character in text)
+
+
+def _character_width(character: str) -> float:
+    if known := _NARROW.get(character) or _WIDE.get(character):
+        return known
+    if character.isascii():
+        return 0.77 if character.isupper() or character in "&#+=<>" else 0.52
+    if unicodedata.name(character, "").startswith(("LATIN", "GREEK", "MICRO")):
+        return 0.8 if character.isupper() else 0.58
+    return 0.8 if (ord(character) > 0x1FFF and ord(character) < 0x2C00) or ord(character) < 0x100 else 4.5
+
+
+def width(math: Math) -> float:
+    match math:
+        case Glyphs(text, "space"):
+            return sum(_SPACES[space] for space in text)
+        case Glyphs(text, "operator"):
+            return 0.74 if text == "·" else 1.24
+        case Glyphs(_, "relation"):
+            return 1.35
+        case Glyphs(_, "large"):
+            return 1.7
+        case Glyphs(_, "bracket"):
+            return 0.65
+        case Glyphs(text, "italic" | "bold"):
+            return text_width(text) + 0.1 * len(text)
+        case Glyphs(text, _):
+            return text_width(text)
+        case Row(items):
+            return sum([width(item) for item in items])
+        case Link(_, body) | Accent(_, body):
+            return width(body)
+        case Frac(above, below):
+            return max(width(above), width(below)) + 0.3
+        case Root(radicand):
+            return width(radicand) + 1.1
+        case Fence(body, _, _):
+            return width(body) + (1.9 if is_tall(body) else 0.85)
+        case Script(base, sub, sup):
+            return width(base) + _SCRIPT * max(width(script) for script in (sub, sup) if script is not None) + 0.06
+        case Cases(rows):
+            return 2.4 + max(width(value) for value, _ in rows) + max(width(condition) for _, condition in rows)
+
+
+def is_tall(math: Math) -> bool:
+    """Whether brackets around it must grow."""
+    match math:
+        case Row(items):
+            return any(map(is_tall, items))
+        case Glyphs(_, style):
+            return style == "large"
+        case Fence(body, _, _) | Script(body, _, _) | Root(body):
+            return is_tall(body)
+        case _:
+            return isinstance(math, Frac | Cases)

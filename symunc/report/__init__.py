@@ -1,0 +1,1 @@
+"""From an evaluation to a document that says nothing of any file format."""

@@ -1,0 +1,137 @@
+"""Where a formula that is wider than its column may break."""
+
+from collections.abc import Callable, Sequence
+
+from symunc.notation.nodes import (
+    COMMA,
+    DOT,
+    EMPTY,
+    MINUS,
+    PLUS,
+    SLASH,
+    THIN,
+    WIDE,
+    Cases,
+    Fence,
+    Frac,
+    Glyphs,
+    Math,
+    Root,
+    Row,
+    Script,
+    digits,
+    row,
+)
+from symunc.notation.widths import width
+
+_ONE_HALF = row(digits(1), SLASH, digits(2))
+_SEPARATORS = (COMMA, Glyphs(";", "mark"))
+_BRACKET_ROOM = 1.4
+
+
+def lines(math: Math, room: float) -> list[Math]:
+    """The formula in lines of at most this width, as far as it has places to break."""
+    filled: list[list[Math]] = [[]]
+    used = 0.0
+    for piece in pieces(math, room):
+        size = width(piece)
+        if filled[-1] and used + size > room:
+            filled.append([])
+            if isinstance(piece, Row) and piece.items[0] == THIN:  # a product must show its sign at a break
+                piece = row(DOT, *piece.items[1:])
+            used = 0.0
+        filled[-1].append(piece)
+        used += width(piece)
+    return [row(*line) for line in filled]
+
+
+def pieces(math: Math, room: float) -> list[Math]:
+    """Parts that each fit, split at the loosest bonds first: terms, then factors, then inside brackets."""
+    if width(math) <= room:
+        return [math]
+    if isinstance(math, Row):
+        for starts_piece in (_after_separator, _at_relation, _at_sign, _at_factor):
+            parts = _split(math.items, starts_piece)
+            if len(parts) > 1:
+                return [piece for part in parts for piece in pieces(part, room)]
+        index = max(range(len(math.items)), key=lambda i: width(math.items[i]))
+        before, after = row(*math.items[:index]), row(*math.items[index + 1 :])
+        inner = pieces(math.items[index], max(room - width(before) - width(after), room / 2))
+        return _wrapped(before, inner, after)
+    return _opened(math, room)
+
+
+def _opened(math: Math, room: float) -> list[Math]:
+    match math:
+        case Fence(body, left, right):
+            return _wrapped(Glyphs(left, "bracket"), pieces(body, room - _BRACKET_ROOM), Glyphs(right, "bracket"))
+        case Script(Fence() as base, sub, sup):
+            *first, last = _opened(base, room - width(sup or EMPTY))
+            *body, bracket = last.items if isinstance(last, Row) else (last,)
+            return [*first, row(*body, Script(bracket, sub, sup))]
+        case Root(radicand):
+            return _opened(Script(Fence(radicand, "[", "]"), sup=_ONE_HALF), room)
+        case Frac(above, below):
+            top, bottom = (Fence(side, "[", "]") if isinstance(side, Row | Frac) else side for side in (above, below))
+            return pieces(top, room) + _wrapped(Glyphs("/", "bracket"), pieces(bottom, room - 1), EMPTY)
+        case Cases(rows):
+            return _cases(rows, room)
+        case _:
+            return [math]
+
+
+def _cases(rows: Sequence[tuple[Math, Math]], room: float) -> list[Math]:
+    spare = room - 3.5 - max(width(condition) for _, condition in rows)
+    if spare < room / 3:
+        flat = [part for value, condition in rows for part in (_SEPARATORS[1], WIDE, value, COMMA, WIDE, condition)]
+        return _opened(Fence(row(*flat[2:]), "{", "}"), room)
+    broken = []
+    for value, condition in rows:
+        first, *rest = lines(value, spare)
+        parts = [first, *(row(WIDE, line) for line in rest)]
+        broken += [(part, condition if part is parts[-1] else EMPTY) for part in parts]
+    return [Cases(tuple(broken))]
+
+
+def _wrapped(before: Math, inner: list[Math], after: Math) -> list[Math]:
+    inner = [row(before, inner[0]), *inner[1:]]
+    return [*inner[:-1], row(inner[-1], after)]
+
+
+def _split(items: Sequence[Math], starts_piece: Callable[[Sequence[Math], int], bool]) -> list[Math]:
+    starts = [0, *(index for index in range(1, len(items)) if starts_piece(items, index)), len(items)]
+    return [row(*items[start:end]) for start, end in zip(starts, starts[1:], strict=False)]
+
+
+def _after_separator(items: Sequence[Math], index: int) -> bool:
+    return index > 1 and items[index - 2] in _SEPARATORS and items[index - 1] in (THIN, WIDE)
+
+
+def _at_relation(items: Sequence[Math], index: int) -> bool:
+    return _style(items[index]) == "relation" or (_style(items[index]) == "operator" and items[index] not in _TIGHT)
+
+
+def _at_sign(items: Sequence[Math], index: int) -> bool:
+    return items[index] in (PLUS, MINUS)
+
+
+def _at_factor(items: Sequence[Math], index: int) -> bool:
+    """Never within a number, or between a number and its unit."""
+    if items[index] == THIN and index + 1 < len(items):
+        return not _is_of_a_quantity(items[index + 1]) and _style(items[index - 1]) != "large"
+    return items[index] == DOT
+
+
+def _is_of_a_quantity(math: Math) -> bool:
+    while isinstance(math, Script | Fence | Row) and math != EMPTY:
+        if isinstance(math, Fence) and not isinstance(math.body, Row | Script | Fence):
+            return _style(math.body) == "unit"
+        math = math.base if isinstance(math, Script) else math.body if isinstance(math, Fence) else math.items[0]
+    return _style(math) in ("unit", "number")
+
+
+def _style(math: Math) -> str:
+    return math.style if isinstance(math, Glyphs) else ""
+
+
+_TIGHT = (PLUS, MINUS, DOT, Glyphs("×", "operator"))

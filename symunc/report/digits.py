@@ -1,0 +1,135 @@
+"""How many digits each number is printed with, so that every line can be recomputed from what it prints.
+
+The sections run twice. The first run only collects their arithmetic; `settle` then adds digits to operands until each
+line gives its printed result, and the second run prints. A number keeps the same digits wherever it appears, so it can
+be traced to its own line; only past a few extra digits does a line add more of its own.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from symunc.algebra.numeric import UNITY, Evaluator
+from symunc.algebra.text import brief
+from symunc.algebra.tree import Expr
+from symunc.evaluate.rounding import to_digits
+from symunc.units.unit import ONE_UNIT, Unit
+
+USUAL_DIGITS = 4
+_SHARED_EXTRA = 4
+_MOST_DIGITS = 44
+_WHOLE_DIGITS = 6  # 30 725 reads better than 3.072 × 10⁴
+_SAME = Decimal("1e-40")
+_FEW_OPERANDS = 16
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A number to print: its value in SI units, and the unit to show it in."""
+
+    value: Decimal
+    unit: Unit = ONE_UNIT
+    typed: Decimal | None = None  # in `unit`; printed as it stands
+    least: int = USUAL_DIGITS
+
+    @property
+    def key(self) -> tuple[Decimal, Decimal]:
+        return abs(self.value), self.unit.factor
+
+
+@dataclass
+class Check:
+    """One printed equality: the formula, with its operands as printed, equals the result as printed."""
+
+    formula: Expr
+    operands: Mapping[str, Figure]
+    result: Figure
+    shares_digits: bool = False  # in a table, where a number stands only once
+    own_digits: dict[str, int] = field(default_factory=dict)
+    holds: bool = True
+
+
+class Digits:
+    def __init__(self, *, settled: bool = False) -> None:
+        self.settled = settled
+        self._shared: dict[tuple[Decimal, Decimal], int] = {}
+        self._checks: list[Check] = []
+        self._replayed = 0
+
+    def check(self, formula: Expr, operands: Mapping[str, Figure], result: Figure, *, in_table: bool = False) -> Check:
+        """Collect an equality, or, in the second run, return it with its digits."""
+        if self.settled and not self._checks:
+            return Check(formula, operands, result)
+        if self.settled:
+            self._replayed += 1
+            return self._checks[self._replayed - 1]
+        exact = Evaluator({name: figure.value for name, figure in operands.items()}).or_none(formula)
+        if result.value and (exact is None or abs(exact - result.value) > abs(result.value) / 10**6):
+            raise AssertionError(
+                f"a line of the report would be false: {brief(formula)} is {exact}, not {result.value}"
+            )
+        for figure in (*operands.values(), result):
+            if figure.typed is None and figure.least > self._shared.get(figure.key, 0):
+                self._shared[figure.key] = figure.least
+        self._checks.append(Check(formula, operands, result, in_table))
+        return self._checks[-1]
+
+    def settle(self) -> None:
+        # Later lines use earlier results, so going backwards usually settles everything in one pass.
+        while any([self._satisfy(check) for check in reversed(self._checks)]):  # noqa: C419 - every check must run
+            pass
+        self.settled = True
+
+    def shown(self, figure: Figure, at_least: int = 0) -> Decimal:
+        """The printed number, in the figure's unit. Zeros that only pad an exact value are left off."""
+        if figure.typed is not None:
+            return figure.typed
+        if not figure.value.is_finite():
+            return figure.value
+        number = figure.value / figure.unit.factor
+        rounded = to_digits(number, self._count(figure, at_least))
+        return rounded.normalize() if abs(rounded - number) <= _SAME * abs(number) else rounded
+
+    def _count(self, figure: Figure, at_least: int = 0) -> int:
+        whole = (figure.value / figure.unit.factor).adjusted() + 1
+        shared = self._shared.get(figure.key, 0) if figure.least >= USUAL_DIGITS else 0
+        return max(figure.least, shared, at_least, whole if whole <= _WHOLE_DIGITS else 0)
+
+    def _satisfy(self, check: Check) -> bool:
+        """Add digits until the check holds. Returns whether any other line is affected."""
+        changed = False
+        target = self.shown(check.result) * check.result.unit.factor
+        magnitude = (check.result.value / check.result.unit.factor).adjusted()
+        last_digit = UNITY.scaleb(magnitude - self._count(check.result) + 1) * check.result.unit.factor
+        while True:
+            printed = {n: self.shown(f, check.own_digits.get(n, 0)) * f.unit.factor for n, f in check.operands.items()}
+            recomputed = Evaluator(printed).or_none(check.formula)
+            check.holds = recomputed is not None and abs(recomputed - target) <= (last_digit if target else 0)
+            rough = [
+                name
+                for name, figure in check.operands.items()
+                if abs(printed[name] - figure.value) > _SAME * abs(figure.value)
+                and figure.typed is None
+                and self._count(figure, check.own_digits.get(name, 0)) < _MOST_DIGITS
+            ]
+            if check.holds or not rough or not target:  # no number of digits makes a cancellation exact
+                return changed
+            for name in self._worst(check, rough, printed):
+                figure = check.operands[name]
+                count = self._count(figure, check.own_digits.get(name, 0)) + 1
+                shares = check.shares_digits or count <= figure.least + _SHARED_EXTRA
+                if shares and figure.least >= USUAL_DIGITS and figure.key != check.result.key:
+                    self._shared[figure.key], changed = count, True
+                else:
+                    check.own_digits[name] = count
+
+    def _worst(self, check: Check, rough: list[str], printed: Mapping[str, Decimal]) -> list[str]:
+        """The operands whose rounding does the most harm."""
+        exact = {name: figure.value for name, figure in check.operands.items()}
+        if 1 < len(rough) <= _FEW_OPERANDS:
+            alone = {name: Evaluator(exact | {name: printed[name]}).or_none(check.formula) for name in rough}
+            harm = {n: Decimal("Infinity") if v is None else abs(v - check.result.value) for n, v in alone.items()}
+        else:
+            harm = {name: abs(printed[name] / exact[name] - 1) for name in rough}
+        most = max(harm.values())
+        return [name for name in rough if harm[name] * 3 >= most]

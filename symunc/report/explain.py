@@ -1,0 +1,83 @@
+"""Assembling the report from its sections."""
+
+from collections.abc import Callable, Iterable
+
+from symunc.algebra.numeric import precise
+from symunc.evaluate.evaluation import Evaluation
+from symunc.provenance import Provenance
+from symunc.report.digits import Digits
+from symunc.report.document import Block, Document, Section
+from symunc.report.fields import fields
+from symunc.report.sections import (
+    budget,
+    characteristics,
+    claims,
+    combined,
+    correlation,
+    decisions,
+    equations,
+    expanded,
+    fits,
+    inputs,
+    methods,
+    monte_carlo,
+    provenance,
+    sensitivities,
+    summary,
+)
+from symunc.report.sheet import Sheet
+
+# In the order of the report. Each key is also the phrase for the section's title.
+SECTIONS: dict[str, Callable[[Sheet], Iterable[Block]]] = {
+    "summary": summary.section,
+    "model": equations.section,
+    "inputs": inputs.section,
+    "fits": fits.section,
+    "characteristics": characteristics.section,
+    "correlation": correlation.section,
+    "sensitivities": sensitivities.section,
+    "combined": combined.section,
+    "budget": budget.section,
+    "expanded": expanded.section,
+    "outputs": expanded.correlation_section,
+    "methods": methods.section,
+    "monte-carlo": monte_carlo.section,
+    "conformity": decisions.conformity_section,
+    "reference": decisions.reference_section,
+    "instrument": decisions.instrument_section,
+    "qualitative": decisions.qualitative_section,
+    "claims": claims.section,
+}
+
+
+@precise()
+def explain(evaluation: Evaluation, sources: Provenance | None) -> Document:
+    digits = Digits()
+    _sections(Sheet(evaluation, digits))
+    digits.settle()
+    sheet = Sheet(evaluation, digits)
+    sections = _sections(sheet)
+    if sources:
+        sections["provenance"] = tuple(provenance.blocks(sheet, sources))
+    settings, word = evaluation.model.settings, sheet.language.word
+    return Document(
+        title=" ".join(settings.title.split()),
+        subtitle=word(f"conventions.{settings.convention}"),
+        author=settings.author,
+        date=settings.date,
+        lang=settings.lang,
+        sections=tuple(
+            Section(key, None if key == "summary" else word(f"sections.{key}"), blocks)
+            for key, blocks in sections.items()
+            if blocks
+        ),
+        budgets={name: budget.blocks(sheet, name) for name in evaluation.outputs},
+        fields={name: fields(sheet, name) for name in evaluation.declared},
+    )
+
+
+def _sections(sheet: Sheet) -> dict[str, tuple[Block, ...]]:
+    found = {key: tuple(section(sheet)) for key, section in SECTIONS.items()}
+    for name in sheet.evaluation.outputs:
+        budget.blocks(sheet, name)  # papers may ask for a budget that the report leaves out
+    return found

@@ -1,0 +1,38 @@
+"""The figures of one quantity, as a paper quotes them through the \\symunc macro."""
+
+from symunc.evaluate.rounding import round_result, to_place
+from symunc.notation.nodes import EQUALS, Math, row
+from symunc.report import statement
+from symunc.report.numerals import numeral, unit_symbol, with_unit
+from symunc.report.sheet import Sheet, typed
+
+
+def fields(sheet: Sheet, name: str) -> dict[str, Math]:
+    """`value`, `u` and `U` are bare numbers in `unit`. A field that the quantity does not have is left out."""
+    evaluation, unit, sign = sheet.evaluation, sheet.unit(name), sheet.language.decimal_sign
+    u, result = evaluation.u(name), evaluation.outputs.get(name)
+    found = {"symbol": sheet.symbol(name), "unit": unit_symbol(unit)}
+    if u is not None:
+        found["u"] = numeral(statement.rounded_u(sheet, name, u), sign)
+    if (dof := evaluation.first.dof.get(name)) is not None:
+        found["dof"] = sheet.number(typed(to_place(dof, -1).normalize() if dof.is_finite() else dof))
+    size = result.headline.U if result and (u is None or result.headline.u is None) else u
+    if size is not None and (share := statement.relative(sheet, size, name, always=True)):
+        found["relative"] = share
+    if result:
+        rounded = result.rounded
+        found["value"] = statement.rounded_number(sheet, rounded.value, rounded)
+        found["U"] = statement.rounded_number(sheet, rounded.uncertainty, rounded)
+        found["result"] = statement.result_line(sheet, result)
+        return found | ({"k": k} if (k := statement.coverage_factor(sheet, result.headline)) else {})
+    style, estimate = evaluation.style, sheet.estimate(name)
+    if not u:
+        found["value"] = sheet.number(estimate)
+        return found | {"result": row(found["symbol"], EQUALS, with_unit(found["value"], unit))}
+    rounded = round_result(estimate.value / unit.factor, u / unit.factor, style.digits, style.rounding, None)
+    found["value"] = (
+        sheet.number(estimate)
+        if estimate.typed is not None
+        else statement.rounded_number(sheet, rounded.value, rounded)
+    )
+    return found | {"result": statement.concise_form(sheet, name, rounded)}

@@ -1,0 +1,206 @@
+"""An expression as printed mathematics: fractions, signs and parentheses, decided once for every format."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from symunc.algebra.functions import FUNCTIONS
+from symunc.algebra.numeric import decimal
+from symunc.algebra.simplify import is_negative, split_power, unsigned
+from symunc.algebra.text import as_fraction
+from symunc.algebra.tree import DEGREES, HALF, ONE, TRUE, Expr
+from symunc.notation.nodes import (
+    DOT,
+    MINUS,
+    NEGATIVE,
+    PLUS,
+    SLASH,
+    THIN,
+    Cases,
+    Fence,
+    Frac,
+    Glyphs,
+    Link,
+    Math,
+    Root,
+    Row,
+    Script,
+    joined,
+    raised,
+    relation,
+    row,
+    upright,
+)
+from symunc.report.language import Language
+from symunc.report.numerals import numeral, with_unit
+from symunc.units.parse import parse_unit
+
+_RELATIONS = {"lt": "<", "le": "≤", "eq": "=", "ne": "≠"}
+_FENCES = {"abs": ("|", "|"), "floor": ("⌊", "⌋"), "ceil": ("⌈", "⌉")}
+
+
+@dataclass(frozen=True)
+class Leaf:
+    """What stands for a symbol: its own sign, or its number and unit."""
+
+    math: Math
+    is_number: bool = False
+    squared: Math | None = None  # u²(x) for u(x)
+
+
+class Typesetter:
+    def __init__(self, leaf: Callable[[str], Leaf], language: Language, *, inline: bool = False) -> None:
+        self._leaf = leaf
+        self._language = language
+        self._inline = inline  # fractions take a slash
+
+    def __call__(self, expr: Expr) -> Math:
+        op, args = expr.op, expr.args
+        if op == "symbol":
+            return self._leaf(expr.name).math
+        if op == "add":
+            return self._sum(args)
+        if is_negative(expr):
+            return row(NEGATIVE, self._operand(unsigned(expr)))
+        if op == "mul" or split_power(expr)[1].value < 0 or (op == "rational" and expr.value.denominator > 1):
+            return self._product(expr)
+        if op == "pow":
+            return self._power(*args)
+        if not args:
+            return self._constant(expr)
+        return self._call(expr)
+
+    def _constant(self, expr: Expr) -> Math:
+        if expr.op == "pi":
+            return Glyphs("π")
+        value = decimal(expr.value).normalize()
+        number = numeral(value, self._language.decimal_sign, smallest=-4)
+        return with_unit(number, parse_unit(expr.op)) if expr.op in DEGREES else number
+
+    def _sum(self, terms: tuple[Expr, ...]) -> Math:
+        items = [self(terms[0])]
+        for term in terms[1:]:
+            items += [MINUS if is_negative(term) else PLUS, self._operand(unsigned(term))]
+        return row(*items)
+
+    def _operand(self, expr: Expr) -> Math:
+        """What follows a sign."""
+        math = self(expr)
+        return Fence(math) if _is_sum(math) or _starts_negative(math) else math
+
+    def _product(self, expr: Expr) -> Math:
+        above, below = as_fraction(expr)
+        above = [factor for factor in above if factor != ONE] or [ONE]
+        if not below:
+            return self._factors(above)
+        # Functions read better beside a fraction than on top of it.
+        beside = [] if self._inline else [factor for factor in above if _stands_beside(factor)]
+        above = [factor for factor in above if factor not in beside]
+        if not above and len(beside) == 1 and beside[0].op != "piecewise":
+            above, beside = beside, []
+        top, bottom = self._factors(above or [ONE]), self._factors(below)
+        if self._inline:
+            enclosed = len(below) > 1 or _is_sum(bottom) or (isinstance(bottom, Row) and self._is_number(below[0]))
+            return row(Fence(top) if _is_sum(top) else top, SLASH, Fence(bottom) if enclosed else bottom)
+        return row(Frac(top, bottom), THIN, self._factors(beside)) if beside else Frac(top, bottom)
+
+    def _factors(self, factors: list[Expr]) -> Math:
+        if len(factors) == 1:
+            return self(factors[0])
+        items: list[Math] = []
+        for index, factor in enumerate(factors):
+            math = self(factor)
+            is_number = self._is_number(factor)
+            slashed = is_number and index < len(factors) - 1 and isinstance(math, Row) and SLASH in math.items
+            if _is_sum(math) or slashed or (_starts_negative(math) and (index or not is_number)):
+                math = Fence(math)
+            if index:
+                items += self._between(factors[index - 1], factor, math)
+            items.append(math)
+        return row(*items)
+
+    def _between(self, left: Expr, right: Expr, printed: Math) -> list[Math]:
+        if self._is_number(left) or self._is_number(right) or _starts_with_digit(printed):
+            return [DOT]
+        if any(_is_word(self._leaf(base.name).math) for base, _ in map(split_power, (left, right)) if base.name):
+            return [DOT]
+        if left.is_number:
+            return (
+                [DOT] if isinstance(self(left), Row) or isinstance(printed, Frac) else [THIN] * (right.op in FUNCTIONS)
+            )
+        return [THIN]
+
+    def _is_number(self, expr: Expr) -> bool:
+        base = split_power(expr)[0] if split_power(expr)[1] != HALF else expr
+        return base.op in DEGREES or (base.op == "symbol" and self._leaf(base.name).is_number)
+
+    def _power(self, base: Expr, exponent: Expr) -> Math:
+        if exponent == HALF:
+            return Root(self(base))
+        power = Typesetter(self._leaf, self._language, inline=True)(exponent)
+        if base.op == "symbol":
+            leaf = self._leaf(base.name)
+            if leaf.squared and exponent.value == 2:
+                return leaf.squared
+            enclosed = isinstance(leaf.math, Frac) or _is_word(leaf.math)
+            return Script(Fence(leaf.math), sup=power) if enclosed else raised(leaf.math, power)
+        if (
+            base.op in FUNCTIONS
+            and base.op not in _FENCES
+            and exponent.op == "rational"
+            and exponent.value.denominator == 1
+        ):
+            return row(Script(upright(FUNCTIONS[base.op].printed), sup=power), Fence(self(base.args[0])))
+        math = self(base)
+        return Script(math if isinstance(math, Glyphs | Fence) else Fence(math), sup=power)
+
+    def _call(self, expr: Expr) -> Math:
+        op, args = expr.op, expr.args
+        word = self._language.word
+        if op == "group":
+            return Fence(self(args[0]))
+        if op == "piecewise":
+            pieces = zip(args[::2], args[1::2], strict=True)
+            return Cases(tuple((self(v), upright(word("math.otherwise")) if c == TRUE else self(c)) for v, c in pieces))
+        if op in _RELATIONS:
+            return row(self(args[0]), relation(_RELATIONS[op]), self(args[1]))
+        if op in ("and", "or"):
+            parts = [Fence(self(arg)) if arg.op in ("and", "or") else self(arg) for arg in args]
+            return joined(parts, Glyphs("∧" if op == "and" else "∨", "operator"))
+        if op == "not":
+            return row(Glyphs("¬", "mark"), Fence(self(args[0])))
+        if op in _FENCES:
+            return Fence(self(args[0]), *_FENCES[op])
+        separator = row(Glyphs(self._language.separator, "mark"), THIN)
+        name = FUNCTIONS[op].printed if op in FUNCTIONS else op
+        return row(upright(name), Fence(joined([self(arg) for arg in args], separator)))
+
+
+def _stands_beside(factor: Expr) -> bool:
+    base, exponent = split_power(factor)
+    return base.op == "piecewise" or (base.op in FUNCTIONS and base.op not in _FENCES and exponent != HALF)
+
+
+def _is_sum(math: Math) -> bool:
+    return isinstance(math, Row) and (PLUS in math.items or MINUS in math.items)
+
+
+def _first(math: Math) -> Math:
+    return math.items[0] if isinstance(math, Row) and math.items else math
+
+
+def _starts_negative(math: Math) -> bool:
+    return _first(math) == NEGATIVE
+
+
+def _starts_with_digit(math: Math) -> bool:
+    first = _first(math)
+    first = first.base if isinstance(first, Script) else first
+    return isinstance(first, Glyphs) and first.style == "number"
+
+
+def _is_word(math: Math) -> bool:
+    """A symbol of several letters, which juxtaposition would run into its neighbours."""
+    if not isinstance(math, Link):
+        return False
+    base = math.body.base if isinstance(math.body, Script) else math.body
+    return isinstance(base, Glyphs) and len(base.text) > 1 and base.text[0] not in "Δδ"

@@ -1,0 +1,64 @@
+"""The wording of reports. A language is one catalogue in `languages/`, named for its code."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from symunc.errors import choose
+from symunc.notation.tex_subset import parse_tex
+from symunc.report.document import Inline, Text
+
+_FOLDER = Path(__file__).parent / "languages"
+_MARKUP = re.compile(r"(\$[^$]+\$|\{\w+\})")
+
+
+class Language:
+    """Phrases hold `{placeholders}`, and symbols between dollar signs."""
+
+    def __init__(self, code: str) -> None:
+        self.code = code
+        self.phrases = dict(_flattened(tomllib.loads((_FOLDER / f"{code}.toml").read_text(encoding="utf-8"))))
+        self.decimal_sign = self.phrases["format.decimal"]
+        self.separator = self.phrases["format.separator"]  # between numbers in a list
+
+    def word(self, key: str) -> str:
+        return self.phrases[key]
+
+    def say(self, key: str, **facts: Inline | Text | int) -> Text:
+        text: list[Inline] = []
+        for index, piece in enumerate(_MARKUP.split(self.phrases[key])):
+            if not index % 2:
+                text += [piece] if piece else []
+            elif piece[0] == "$":
+                text.append(_symbol(piece))
+            else:
+                fact = facts[piece[1:-1]]
+                text += fact if isinstance(fact, tuple) else [str(fact) if isinstance(fact, int) else fact]
+        return tuple(text)
+
+    def listed(self, items: list[Inline]) -> Text:
+        """a, b and c."""
+        text = [piece for item in items for piece in (", ", item)][1:]
+        if len(items) > 1:
+            text[-2] = f" {self.word('format.and')} "
+        return tuple(text)
+
+
+def languages() -> list[str]:
+    return sorted(path.stem for path in _FOLDER.glob("*.toml"))
+
+
+@cache
+def language(code: str) -> Language:
+    return Language(choose("lang", code, languages()))
+
+
+_symbol = cache(parse_tex)
+
+
+def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in table.items():
+        yield from _flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else [(prefix + key, value)]

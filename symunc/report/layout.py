@@ -1,0 +1,242 @@
+"""Fitting blocks to a column's width: where equations break, and how tables narrow or split. Widths are in ems."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+from symunc.notation.nodes import EMPTY, EQUALS, NEGATIVE, THIN, WIDE, Glyphs, Math, Row, row
+from symunc.notation.widths import text_width, width
+from symunc.report import breaking
+from symunc.report.document import (
+    Anchor,
+    Bar,
+    Block,
+    Code,
+    Equation,
+    Equations,
+    Heading,
+    Inline,
+    Panel,
+    Paragraph,
+    Plot,
+    Reference,
+    Strong,
+    Table,
+    Text,
+)
+
+BAR_WIDTH = 3.6
+COLUMN_GAP = 1.0
+TABLE_SCALE = 0.9  # tables are set smaller than the text
+LONGEST_WORD = 20  # characters; writers let a longer word break
+_NUMBER_ROOM = 4.2  # an equation's number, and the gap that it needs
+_LONGEST_NOTE = 17.0
+_NARROWEST_TEXT = 6.0
+_LONGEST_GROUP = 25
+
+
+@dataclass(frozen=True)
+class SetEquation:
+    """`lines` stand to the right of `left`, and each begins with its own = or other sign."""
+
+    left: Math
+    lines: tuple[Math, ...]
+    note: str | None
+    defines: str | None
+
+
+@dataclass(frozen=True)
+class SetEquations:
+    equations: tuple[SetEquation, ...]
+
+
+@dataclass(frozen=True)
+class Note:
+    """The label of the equation that follows, where there is no room beside it."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class SetTable:
+    table: Table
+    widths: tuple[float | None, ...]  # of the columns that wrap, in the table's own ems
+    too_wide: bool  # even so; a writer that cannot scroll must shrink it
+
+
+SetBlock: TypeAlias = Paragraph | Heading | Panel | Plot | Note | SetEquations | SetTable
+
+
+def lay_out(blocks: Iterable[Block], room: float) -> Iterator[SetBlock]:
+    for block in blocks:
+        if isinstance(block, Equations):
+            for start in range(0, len(block.equations), _LONGEST_GROUP):
+                yield from _equations(block.equations[start : start + _LONGEST_GROUP], room - _NUMBER_ROOM)
+        elif isinstance(block, Table):
+            yield from _tables(block, room / TABLE_SCALE)
+        elif isinstance(block, Paragraph):
+            yield replace(block, text=breakable(block.text, room / 2))
+        elif isinstance(block, Panel):
+            yield replace(block, lines=tuple(breakable(line, room / 2) for line in block.lines))
+        else:
+            yield block
+
+
+def breakable(text: Text, room: float) -> Text:
+    """The text with each wide formula cut into pieces that a line may break between."""
+    cut: list[Inline] = []
+    for item in text:
+        parts = breaking.lines(item, room) if _is_math(item) and inline_width(item) > room else [item]  # type: ignore[arg-type]
+        cut += [piece for part in parts for piece in (" ", part)][1:]
+    return tuple(cut)
+
+
+def inline_width(item: Inline) -> float:
+    if isinstance(item, str):
+        return text_width(item)
+    if isinstance(item, Strong | Code):
+        return 1.15 * text_width(item.text) if isinstance(item, Strong) else 0.53 * len(item.text)
+    if isinstance(item, Reference | Bar | Anchor):
+        return 2.0 if isinstance(item, Reference) else BAR_WIDTH if isinstance(item, Bar) else 0.0
+    return width(item)
+
+
+def _is_math(item: Inline) -> bool:
+    return not isinstance(item, str | Strong | Code | Reference | Bar | Anchor)
+
+
+def _equations(equations: Sequence[Equation], room: float) -> Iterator[SetBlock]:
+    equations = [_with_short_left(equation, room / 3) for equation in equations]
+    room -= max(width(equation.left) for equation in equations)
+    plain = [_set(equation, room) for equation in equations]
+    note_room = max((text_width(equation.note) + 1.5 for equation in equations if equation.note), default=0.0)
+    if not note_room:
+        yield SetEquations(tuple(plain))
+        return
+    if note_room <= min(_LONGEST_NOTE, room / 2):
+        beside = [_set(equation, room - note_room) for equation in equations]
+        if all(
+            len(a.lines) <= max(len(b.lines), len(e.sides) - 1)
+            for a, b, e in zip(beside, plain, equations, strict=True)
+        ):
+            yield SetEquations(tuple(beside))
+            return
+    group: list[SetEquation] = []
+    for equation in plain:
+        if equation.note:
+            yield from [SetEquations(tuple(group))] if group else []
+            yield Note(equation.note)
+            group = []
+        group.append(replace(equation, note=None))
+    yield SetEquations(tuple(group))
+
+
+def _with_short_left(equation: Equation, room: float) -> Equation:
+    """The first side stands left of the aligned sign only if it is short."""
+    first, *rest = (side for side in (equation.left, *equation.sides) if side != EMPTY)
+    if rest and width(first) <= room:
+        return replace(equation, left=first, sides=tuple(rest))
+    return replace(equation, left=EMPTY, sides=(first, *rest))
+
+
+def _set(equation: Equation, room: float) -> SetEquation:
+    indent = row(WIDE, THIN, THIN)
+    lines: list[Math] = []
+    can_join = False
+    for index, side in enumerate(equation.sides):
+        led = row(EQUALS, side) if index or equation.left != EMPTY else side
+        is_last = index == len(equation.sides) - 1
+        if lines and (can_join or is_last) and width(lines[-1]) + width(led) <= room:
+            lines[-1] = row(lines[-1], led)
+        elif can_join := width(led) <= room:
+            lines.append(led)
+        else:
+            first, *rest = breaking.lines(side, room - width(indent))
+            lines += [row(EQUALS, first) if led is not side else first, *(row(indent, line) for line in rest)]
+    return SetEquation(equation.left, tuple(lines), equation.note, equation.defines)
+
+
+def _tables(table: Table, room: float) -> Iterator[SetTable]:
+    table = _aligned_at_the_point(table)
+    cells = list(zip([column.header for column in table.columns], *table.rows, *table.totals, strict=True))
+    natural = [max(sum(map(inline_width, cell)) for cell in column) for column in cells]
+    least = [
+        min(size, max(_NARROWEST_TEXT, *(_longest_unbroken(cell, room / 2) for cell in column)))
+        if kind.kind == "text"
+        else size
+        for size, column, kind in zip(natural, cells, table.columns, strict=True)
+    ]
+    for indices in _column_groups(least, room):
+        spare = room - _span([least[i] for i in indices])
+        wanted = sum(natural[i] - least[i] for i in indices)
+        share = min(max(spare, 0) / wanted, 1.0) if wanted else 1.0
+        widths = tuple(
+            least[i] + share * (natural[i] - least[i]) if share < 1 and natural[i] > least[i] else None for i in indices
+        )
+
+        def narrowed(
+            cells: Sequence[Text], indices: list[int] = indices, widths: Sequence[float | None] = widths
+        ) -> list[Text]:
+            return [breakable(cells[i], size) if size else cells[i] for i, size in zip(indices, widths, strict=True)]
+
+        part = Table(
+            tuple(table.columns[i] for i in indices),
+            [narrowed(r) for r in table.rows],
+            [narrowed(r) for r in table.totals],
+        )
+        yield SetTable(part, widths, spare < 0)
+
+
+def _span(widths: Sequence[float]) -> float:
+    return sum(widths) + COLUMN_GAP * (len(widths) - 1)
+
+
+def _column_groups(widths: Sequence[float], room: float) -> list[list[int]]:
+    """Columns that fit side by side. Each group repeats the first column, and the groups are evenly filled."""
+
+    def filled(limit: float) -> list[list[int]]:
+        groups = [[0]]
+        for index in range(1, len(widths)):
+            if len(groups[-1]) > 1 and _span([widths[i] for i in (*groups[-1], index)]) > limit:
+                groups.append([0])
+            groups[-1].append(index)
+        return groups
+
+    fewest = len(filled(room))
+    return next(groups for step in range(10, 21) if len(groups := filled(room * step / 20)) == fewest)
+
+
+def _longest_unbroken(cell: Text, formula_room: float) -> float:
+    sizes = [0.0]
+    for item in cell:
+        if isinstance(item, str | Strong | Code):
+            words = (item if isinstance(item, str) else item.text).split()
+            sizes += [inline_width(type(item)(word[:LONGEST_WORD])) + 0.3 for word in words]
+        else:
+            sizes += [inline_width(piece) + 0.4 for piece in breakable((item,), formula_room)]
+    return max(sizes)
+
+
+def _aligned_at_the_point(table: Table) -> Table:
+    """Pads plain numbers on the right, so that flush-right cells line up at the decimal sign."""
+    rows = [list(cells) for cells in (*table.rows, *table.totals)]
+    for index, column in enumerate(table.columns):
+        places = [_decimal_places(cells[index]) for cells in rows] if column.kind == "decimal" else []
+        known = [count for count in places if count is not None]
+        if known and all(
+            count is not None or not any(map(_is_math, cells[index])) for count, cells in zip(places, rows, strict=True)
+        ):
+            most = max(known)
+            for cells, count in zip(rows, places, strict=True):
+                if count is not None and count < most:
+                    padding = "\u2007" * (most - count) + "\u2009\u2009" * (count == 0)
+                    cells[index] = (row(cells[index][0], Glyphs(padding, "space")),)  # type: ignore[arg-type]
+    return Table(table.columns, rows[: len(table.rows)], rows[len(table.rows) :])
+
+
+def _decimal_places(cell: Text) -> int | None:
+    items = cell[0].items if len(cell) == 1 and isinstance(cell[0], Row) else cell
+    numbers = [item.text for item in items if isinstance(item, Glyphs) and item.style == "number"]
+    if not numbers or len(numbers) + sum(item in (NEGATIVE, THIN) for item in items) != len(items):
+        return None
+    return len(numbers[-1].replace(",", ".").partition(".")[2])

@@ -1,0 +1,79 @@
+"""Numbers and units in print, after ISO 80000-1."""
+
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+
+from symunc.evaluate.rounding import place_of
+from symunc.notation.nodes import (
+    INFINITE,
+    NEGATIVE,
+    SLASH,
+    THIN,
+    TIMES,
+    Fence,
+    Glyphs,
+    Math,
+    Script,
+    digits,
+    joined,
+    row,
+)
+from symunc.units.unit import NamedUnit, Unit
+
+_LONGEST_UNGROUPED = 4
+_ATTACHED = ("°", "′", "″")  # follow the number with no space
+
+
+def numeral(value: Decimal, decimal_sign: str, *, smallest: int = -3, scientific: bool | None = None) -> Math:
+    """Exactly the digits of the value, with a power of ten if it is below 10**smallest or ends in unsure zeros."""
+    if value.is_infinite():
+        return row(NEGATIVE, INFINITE) if value < 0 else INFINITE
+    magnitude = value.adjusted()
+    if scientific is None:
+        scientific = bool(value) and (magnitude < smallest or (magnitude > 5 and place_of(value) > 0) or magnitude > 15)
+    if scientific:
+        mantissa = numeral(shifted(value, -magnitude), decimal_sign, scientific=False)
+        return row(mantissa, TIMES, power_of_ten(magnitude))
+    whole, _, fraction = f"{value.copy_abs():f}".partition(".")
+    groups = f"{int(whole):,}".split(",") if len(whole) > _LONGEST_UNGROUPED else [whole]
+    groups[-1] += decimal_sign + fraction if fraction else ""
+    body = digits(groups[0]) if len(groups) == 1 else joined([digits(group) for group in groups], THIN)
+    return row(NEGATIVE, body) if value < 0 else body
+
+
+def shifted(value: Decimal, places: int) -> Decimal:
+    """value · 10**places with every digit kept, whatever the working precision."""
+    sign, figures, exponent = value.as_tuple()
+    return Decimal((sign, figures, int(exponent) + places))
+
+
+def power_of_ten(exponent: int) -> Math:
+    return Script(digits(10), sup=_exponent(Fraction(exponent)))
+
+
+def with_unit(number: Math, unit: Unit) -> Math:
+    if not unit.parts:
+        return number
+    symbol = unit_symbol(unit)
+    return row(number, symbol) if isinstance(symbol, Glyphs) and symbol.text in _ATTACHED else row(number, THIN, symbol)
+
+
+@lru_cache(maxsize=1024)
+def unit_symbol(unit: Unit) -> Math:
+    def power(part: NamedUnit | Unit, exponent: Fraction) -> Math:
+        base = Glyphs(part.printed, "unit") if isinstance(part, NamedUnit) else Fence(unit_symbol(part))
+        if exponent == 1:
+            return base
+        return Script(Fence(base) if str(getattr(part, "printed", "")) in _ATTACHED else base, sup=_exponent(exponent))
+
+    above, below = ([power(*part) for part in side] for side in unit.sides())
+    if not below:
+        return joined(above, THIN)
+    return row(joined(above, THIN), SLASH, Fence(joined(below, THIN)) if len(below) > 1 else below[0])
+
+
+def _exponent(value: Fraction) -> Math:
+    size = digits(abs(value.numerator))
+    body = size if value.denominator == 1 else row(size, SLASH, digits(value.denominator))
+    return row(NEGATIVE, body) if value < 0 else body

@@ -1,0 +1,146 @@
+"""The operands that several sections share, so that each has one sign and one figure throughout the report."""
+
+from decimal import Decimal
+
+from symunc.algebra.numeric import NIL
+from symunc.algebra.tree import ONE, Expr
+from symunc.derive.derivation import ImplicitStage, Stage
+from symunc.evaluate.component import Component
+from symunc.evaluate.covariance import Link
+from symunc.notation.nodes import COMMA, Math, row, subscripted
+from symunc.report import signs
+from symunc.report.digits import Figure
+from symunc.report.sheet import Sheet, as_stated, typed
+from symunc.units.unit import Unit
+
+_U = signs.letter("u")
+
+
+def stages(sheet: Sheet) -> dict[str, Stage | ImplicitStage]:
+    """The stage that computes each quantity."""
+    return sheet.once("stages", lambda: {n: stage for stage in sheet.evaluation.derivation.stages for n in stage.names})
+
+
+def varies(sheet: Sheet, name: str) -> bool:
+    """Whether any uncertain input bears on a quantity."""
+    return sheet.once(
+        ("varies", name), lambda: any(map(sheet.first.uncertainties.u.get, sheet.first.sensitivities[name]))
+    )
+
+
+def uncertainty(sheet: Sheet, name: str) -> Expr:
+    """u(x), or u_c(y) for a computed output."""
+
+    def make() -> Expr:
+        combined = name in sheet.evaluation.outputs and name in stages(sheet)
+        parts = sheet.first.uncertainties.components.get(name, ())
+        figure = (
+            _component_figure(sheet, parts[0]) if len(parts) == 1 else Figure(sheet.first.u[name], sheet.unit(name))
+        )
+        return sheet.call(signs.letter("u", "c") if combined else _U, sheet.symbol(name), figure)
+
+    return sheet.once(("u", name), make)
+
+
+def component_sign(sheet: Sheet, component: Component, letter: str = "u") -> Math:
+    """u for an input's only component, and else u_A, u_B or u_B2."""
+    siblings = sheet.first.uncertainties.components[component.input]
+    alike = [part for part in siblings if part.type == component.type]
+    index = str(alike.index(component) + 1) if len(alike) > 1 else ""
+    return signs.letter(letter, component.type + index if len(siblings) > 1 else None)
+
+
+def limit_sign(sheet: Sheet, component: Component) -> Math:
+    return subscripted(component_sign(sheet, component, "Δ"), sheet.symbol(component.input))
+
+
+def component_uncertainty(sheet: Sheet, component: Component) -> Expr:
+    if len(sheet.first.uncertainties.components[component.input]) == 1:
+        return uncertainty(sheet, component.input)
+    sign, x = component_sign(sheet, component), sheet.symbol(component.input)
+    return sheet.once(component, lambda: sheet.call(sign, x, _component_figure(sheet, component)))
+
+
+def _component_figure(sheet: Sheet, component: Component) -> Figure:
+    stated = component.parameters.get("u")
+    if stated and not stated.relative and stated.stated.unit == sheet.unit(component.input):
+        return as_stated(stated.stated)
+    return Figure(component.u, sheet.unit(component.input))
+
+
+def covariance(sheet: Sheet, a: str, b: str) -> Expr:
+    """u(a, b), or u²(a)."""
+    if a == b:
+        return uncertainty(sheet, a) ** 2
+
+    def make() -> Expr:
+        figure = Figure(sheet.first.covariance(a, b), sheet.unit(a) * sheet.unit(b))
+        return sheet.term(signs.applied(_U, sheet.symbol(a), sheet.symbol(b)), figure)
+
+    return sheet.once(frozenset((a, b)), make)
+
+
+def coefficient(sheet: Sheet, link: Link) -> Expr:
+    """r(a, b) of two inputs."""
+    stated = link.origin == "declared" and not link.stated_covariance
+    figure = typed(link.r) if stated else Figure(sheet.first.uncertainties.correlation_of(link) or NIL)
+    return sheet.term(signs.applied(signs.letter("r"), sheet.symbol(link.first), sheet.symbol(link.second)), figure)
+
+
+def slope_unit(sheet: Sheet, y: str, x: str) -> Unit:
+    above, below = sheet.unit(y), sheet.unit(x)
+    return sheet.once(("per", id(above), id(below)), lambda: above.per(below))
+
+
+def derivative(sheet: Sheet, y: str, x: str) -> Expr:
+    """∂y/∂x of y's own equation, as the result of its line."""
+
+    def make() -> Expr:
+        figure = Figure(sheet.first.partials[y][x] or NIL, slope_unit(sheet, y, x))
+        return sheet.term(signs.partial(sheet.symbol(y), sheet.symbol(x)), figure)
+
+    return sheet.once(("partial", y, x), make)
+
+
+def slope(sheet: Sheet, y: str, x: str) -> Expr:
+    """∂y/∂x as a factor in other lines: the number itself, where the derivative is a plain number."""
+    stage = stages(sheet)[y]
+    if isinstance(stage, Stage) and stage.partials[x].is_number:
+        return stage.partials[x]
+    return derivative(sheet, y, x)
+
+
+def sensitivity_sign(sheet: Sheet, y: str, x: str) -> Math:
+    several = len(sheet.evaluation.outputs) > 1
+    # A model's own c_x must not be taken for a sensitivity coefficient.
+    taken = sheet.once("c is taken", lambda: any(n[2:] in sheet.first.u for n in sheet.first.u if n.startswith("c_")))
+    return signs.letter(
+        "C" if taken else "c", row(sheet.symbol(y), COMMA, sheet.symbol(x)) if several else sheet.symbol(x)
+    )
+
+
+def sensitivity(sheet: Sheet, y: str, x: str) -> Expr:
+    """The total derivative of an output by an input."""
+    if x == y:
+        return ONE
+
+    def make() -> Expr:
+        figure = Figure(sheet.first.sensitivities[y][x] or NIL, slope_unit(sheet, y, x))
+        return sheet.term(sensitivity_sign(sheet, y, x), figure)
+
+    return sheet.once(("c", y, x), make)
+
+
+def scaled(factor: Expr, operand: Expr) -> Expr:
+    """factor · operand, with a factor of ±1 left unwritten."""
+    if factor.is_number and abs(factor.value) == 1:
+        return operand if factor.value > 0 else -operand
+    return factor * operand
+
+
+def contribution(sheet: Sheet, y: str, component: Component) -> Figure:
+    return Figure((sheet.first.sensitivities[y][component.input] or NIL) * component.u, sheet.unit(y))
+
+
+def dof_figure(dof: Decimal) -> Figure:
+    return Figure(dof) if dof.is_finite() else typed(dof)

@@ -1,0 +1,41 @@
+"""What a terminal shows: each budget and result, the decisions and the findings, without the derivation."""
+
+from collections.abc import Iterator
+
+from symunc.algebra.numeric import precise
+from symunc.evaluate.evaluation import Evaluation
+from symunc.report.document import Block, Heading, Panel, Paragraph
+from symunc.report.sections import budget, claims, decisions, methods, monte_carlo, summary
+from symunc.report.sheet import Sheet
+
+_MOST_ROWS = 30
+_MOST_BUDGETS = 20
+
+
+@precise()
+def overview(evaluation: Evaluation) -> list[Block]:
+    return [Heading((evaluation.model.settings.title,)), *_blocks(Sheet(evaluation))]
+
+
+@precise()
+def warnings(evaluation: Evaluation) -> list[Block]:
+    return [Panel("warning", None, (), (line,)) for line in summary.warnings(Sheet(evaluation))]
+
+
+def _blocks(sheet: Sheet) -> Iterator[Block]:
+    evaluation = sheet.evaluation
+    for name, result in evaluation.outputs.items():
+        if len(evaluation.outputs) <= _MOST_BUDGETS:
+            if name in sheet.first.u and sheet.first.upstream(name):
+                yield budget.table(sheet, name, _MOST_ROWS)
+            if len(result.outcomes) > 1:
+                yield methods.comparison(sheet, result)
+            if result.trials:
+                yield monte_carlo.table(sheet, name, result.trials)
+        yield summary.result_panel(sheet, result)
+    verdicts = (*decisions.reference_section(sheet), *decisions.instrument_section(sheet))
+    yield from (block for block in verdicts if isinstance(block, Paragraph) and not block.leads_in)
+    for test in evaluation.model.qualitative:
+        yield Paragraph((f"{test.name}. ", *decisions.outcome_text(sheet, test)))
+    if evaluation.verdicts:
+        yield claims.table(sheet)

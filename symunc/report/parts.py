@@ -1,0 +1,140 @@
+"""Long formulas: named parts for a long fraction or root, and a table for more terms than a formula can hold."""
+
+from collections.abc import Iterator
+
+from symunc.algebra.simplify import is_negative, split_power, unsigned
+from symunc.algebra.text import as_fraction
+from symunc.algebra.tree import Expr, product, symbol
+from symunc.derive.dimensions import UnitFinder
+from symunc.notation.nodes import DOT, PLUS, Glyphs, row
+from symunc.report import signs
+from symunc.report.digits import Figure
+from symunc.report.document import Block, Column, Equation, Equations, Paragraph, Table
+from symunc.report.sheet import MOST_TERMS, Sheet
+from symunc.units.unit import Unit, consolidated
+
+_LONGEST_INNER = 6  # symbols in a numerator, a radicand or an argument
+
+
+class Parts:
+    """Writes the lines of the model's own expressions. A part keeps its name throughout the report."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet = sheet
+        self._units = UnitFinder(sheet.evaluation.derivation.measures, sheet.evaluate)
+        self._names: dict[Expr, Expr] = {}
+        self._waiting: list[tuple[Expr, Expr]] = []
+        self._counts: dict[Expr, int] = {}
+        self._named = 0
+        taken = {name.split("_")[0].rstrip("0123456789") for name in sheet.evaluation.declared}
+        self._letter = next((letter for letter in "QGWZJ" if letter not in taken), "Ξ")
+
+    def unit(self, expr: Expr) -> Unit:
+        return consolidated(self._units(expr))
+
+    def figure(self, expr: Expr) -> Figure:
+        return Figure(self._sheet.evaluate(expr), self.unit(expr))
+
+    def lines(self, items: list[tuple[Expr, Expr, str | None]]) -> Iterator[Block]:
+        """A line for each (result, expression, note), followed by the parts that they name."""
+        yield from self._lines(items)
+        yield from self.definitions()
+
+    def definitions(self) -> Iterator[Block]:
+        """The lines of the parts that have been named since the last call."""
+        if self._waiting:
+            yield Paragraph(self._sheet.say("model.where"), leads_in=True)
+        while self._waiting:
+            waiting, self._waiting = self._waiting, []
+            yield from self._lines([(name, expr, None) for name, expr in waiting])
+
+    def _lines(self, items: list[tuple[Expr, Expr, str | None]]) -> Iterator[Block]:
+        equations: list[Equation] = []
+        for result, expr, note in items:
+            if expr.op in ("add", "mul") and len(expr.args) > MOST_TERMS:
+                equation, table = self._tabulated(result, expr, note)
+                yield from (Equations((*equations, equation)), table)
+                equations = []
+            else:
+                equations.append(self._sheet.line(result, self.shortened(expr), note=note))
+        if equations:
+            yield Equations(tuple(equations))
+
+    def shortened(self, expr: Expr) -> Expr:
+        """The expression with names for its long inner parts. Its own sum or product can break across lines."""
+        if self.length(expr) <= _LONGEST_INNER:
+            return expr
+        if expr.op == "add":
+            return Expr("add", *(self._inner(t) if len(t.args) > MOST_TERMS else self.shortened(t) for t in expr.args))
+        if is_negative(expr):
+            return -self.shortened(unsigned(expr))
+        above, below = as_fraction(expr)
+        if below:
+            return self._inner(product(above)) * self._inner(product(below)) ** -1
+        if expr.op == "mul":
+            short = (self._inner(f) if self.length(f) > MOST_TERMS else self.shortened(f) for f in expr.args)
+            return Expr("mul", *short)
+        return Expr(expr.op, *map(self._inner, expr.args))
+
+    def name(self, expr: Expr) -> Expr:
+        if expr.op == "group":
+            return self.name(expr.args[0])
+        if expr not in self._names:
+            self._named += 1
+            self._names[expr] = self._sheet.term(signs.letter(self._letter, str(self._named)), self.figure(expr))
+            self._waiting.append((self._names[expr], expr))
+        return self._names[expr]
+
+    def stands_for(self, name: str, expr: Expr) -> None:
+        """A long equation that recurs in its own derivatives is written there as its result."""
+        self._names.setdefault(expr, symbol(name))
+
+    def length(self, expr: Expr) -> int:
+        """How many symbols it prints."""
+        if not expr.args:
+            return int(expr.op == "symbol")
+        if expr not in self._counts:
+            self._counts[expr] = sum(map(self.length, expr.args))
+        return self._counts[expr]
+
+    def _inner(self, expr: Expr) -> Expr:
+        if self.length(expr) <= _LONGEST_INNER:
+            return expr
+        is_value = expr.op in ("add", "mul", "group", "min", "max", "piecewise") or expr in self._names
+        if expr.op == "mul" and expr not in self._names:
+            short = Expr("mul", *map(self._inner, expr.args))
+            if self.length(short) <= _LONGEST_INNER:
+                return short
+        if is_value and self._sheet.evaluate.or_none(expr) is not None:
+            return self.name(expr)
+        return Expr(expr.op, *map(self._inner, expr.args))
+
+    def _tabulated(self, result: Expr, expr: Expr, note: str | None) -> tuple[Equation, Table]:
+        sheet, is_sum = self._sheet, expr.op == "add"
+        unit = sheet.figure(result).unit
+        figures = [Figure(sheet.evaluate(part), unit) if is_sum else self.figure(part) for part in expr.args]
+        figures = [sheet.figure(part) if part.op == "symbol" else f for part, f in zip(expr.args, figures, strict=True)]
+        short = [self._inner(part) for part in expr.args]
+        sheet.vouch(Expr(expr.op, *(sheet.term(row(), figure) for figure in figures)), sheet.figure(result))
+        for part, figure in zip(short, figures, strict=True):
+            if part.args:
+                sheet.vouch(part, figure)
+        joint = PLUS if is_sum else DOT
+        opening = sheet.formula(Expr(expr.op, *short[:2]), inline=not is_sum and split_power(short[1])[1].value < 0)
+        equation = sheet.given(result, note)
+        outline = row(opening, joint, Glyphs("⋯", "mark"))
+        columns = (
+            Column(sheet.say("table.number"), "right"),
+            Column(sheet.say("table.term" if is_sum else "table.factor"), "text"),
+            Column(sheet.say("table.value"), "right"),
+        )
+        rows = [
+            [(str(index),), (sheet.formula(part, inline=True),), (sheet.quantity(figure),)]
+            for index, (part, figure) in enumerate(zip(short, figures, strict=True), 1)
+        ]
+        total = [[(), (equation.left,), (equation.sides[0],)]]
+        return Equation(equation.left, (outline, *equation.sides), note, equation.defines), Table(columns, rows, total)
+
+
+def parts_of(sheet: Sheet) -> Parts:
+    return sheet.once("parts", lambda: Parts(sheet))

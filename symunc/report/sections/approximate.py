@@ -1,0 +1,104 @@
+"""The working of Lisowski's three approximate methods."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from symunc.algebra.simplify import unsigned
+from symunc.algebra.tree import Expr, sqrt, substitute, total
+from symunc.derive.derivation import Stage
+from symunc.evaluate.conventions import STATED_P
+from symunc.evaluate.methods.approximate import Approximation, Share
+from symunc.evaluate.outputs import OutputResult
+from symunc.notation.nodes import EQUALS, Math, row
+from symunc.report import operands, signs
+from symunc.report.digits import Figure
+from symunc.report.document import Block, Equation
+from symunc.report.propagation import root_of_sum
+from symunc.report.sections import relative
+from symunc.report.sections.expanded import expanded_operand
+from symunc.report.sheet import MOST_TERMS, Sheet, typed
+
+
+def blocks(sheet: Sheet, result: OutputResult, method: str, working: Approximation) -> Iterator[Block]:
+    name, U = result.name, expanded_operand(sheet, result, method)
+    if not working.shares:
+        return
+    p = sheet.term(signs.P, typed(STATED_P))
+    by_type = {kind: _of(sheet, "u", kind, name, getattr(working, f"u_{kind}")) for kind in "AB"}
+    if working.takes_dominant_factor:
+        share = next(iter(working.shares.values()))
+        factor = _student(sheet, share) if working.type_a_dominates else p * sqrt(3)
+        text = sheet.say(f"approximate.direct-{'A' if working.type_a_dominates else 'B'}")
+        yield from sheet.introduced(text, [sheet.line(U, factor * sqrt(by_type["A"] ** 2 + by_type["B"] ** 2))])
+        return
+    lines: list[Equation] = []
+    expanded = {x: _input(sheet, x, share, working.rule, p, lines) for x, share in working.shares.items()}
+    yield from sheet.introduced(sheet.say("approximate.inputs"), lines)
+    slopes = {x: operands.sensitivity(sheet, name, x) for x in expanded}
+    if working.direct:
+        yield from sheet.introduced(sheet.say("approximate.direct"), [sheet.given(U)])
+        return
+    lines = []
+    for kind, u in by_type.items():
+        parts = {x: getattr(share, f"u_{kind}") for x, share in working.shares.items()}
+        terms = [operands.scaled(slopes[x], _of(sheet, "u", kind, x, size)) ** 2 for x, size in parts.items() if size]
+        lines += root_of_sum(sheet, u, terms) if 0 < len(terms) <= MOST_TERMS else [sheet.given(u)]
+    yield from sheet.introduced(sheet.say("approximate.types"), lines)
+    F = sheet.term(signs.letter("F"), Figure(working.F))
+    root = sheet.call(signs.letter("U", "0"), sheet.symbol(name), Figure(sheet.value(U) / working.F, sheet.unit(name)))
+    terms = [operands.scaled(slopes[x], size) ** 2 for x, size in expanded.items()]
+    lines = root_of_sum(sheet, root, terms) if len(terms) <= MOST_TERMS else [sheet.given(root)]
+    text = sheet.say(
+        "approximate.type-a" if working.type_a_dominates else "approximate.comparable", F=_factor(sheet, F)
+    )
+    yield from sheet.introduced(text, [*lines, sheet.line(U, F * root)])
+    stage = operands.stages(sheet).get(name)
+    if isinstance(stage, Stage) and relative.applies(sheet, stage) and len(expanded) <= MOST_TERMS:
+        yield from _relative(sheet, stage, expanded, F, U)
+
+
+def _of(sheet: Sheet, letter: str, kind: str | None, name: str, value: Decimal) -> Expr:
+    return sheet.call(signs.letter(letter, kind), sheet.symbol(name), Figure(value, sheet.unit(name)))
+
+
+def _factor(sheet: Sheet, F: Expr) -> Math:
+    exact = row(sheet.sign(F), EQUALS, sheet.formula(2 / sqrt(3), inline=True))
+    return sheet.stating(sheet.sign(F) if sheet.value(F) == 1 else exact, sheet.figure(F))
+
+
+def _student(sheet: Sheet, share: Share) -> Expr:
+    assert share.t is not None and share.dof is not None
+    sign = signs.applied(signs.indexed(signs.letter("t"), "p"), sheet.number(operands.dof_figure(share.dof)))
+    return sheet.term(sign, Figure(share.t))
+
+
+def _input(sheet: Sheet, name: str, share: Share, rule: Expr, p: Expr, lines: list[Equation]) -> Expr:
+    U_A, limit = _of(sheet, "U", "A", name, share.U_A), _of(sheet, "Δ", "B", name, share.limit_B)
+    if share.u_A:
+        lines.append(sheet.line(U_A, _student(sheet, share) * _of(sheet, "u", "A", name, share.u_A)))
+    if share.u_B:
+        lines.append(sheet.line(limit, sqrt(3) * _of(sheet, "u", "B", name, share.u_B)))
+    U = _of(sheet, "U", None, name, share.U)
+    alone = U_A if share.u_A else p * limit if "p" in rule.symbols else limit
+    lines.append(
+        sheet.line(U, substitute(rule, {"U_A": U_A, "limit_B": limit, "p": p}) if share.u_A and share.u_B else alone)
+    )
+    return U
+
+
+def _relative(sheet: Sheet, stage: Stage, expanded: dict[str, Expr], F: Expr, U: Expr) -> Iterator[Block]:
+    factors = relative.separate_factors(sheet, stage)
+    if factors is None:
+        return
+    lines, terms = [], []
+    for factor in factors:
+        if factor.value.name in expanded:
+            size = expanded[factor.value.name]
+        else:
+            pieces = [operands.scaled(factor.size(sheet, x), expanded[x]) ** 2 for x in factor.sensitivities]
+            figure = Figure(sheet.value(sqrt(total(pieces))), sheet.figure(factor.value).unit)
+            size = sheet.call(signs.letter("U"), sheet.sign(factor.value), figure)
+            lines += [*factor.lines, *root_of_sum(sheet, size, pieces)]
+        terms.append(operands.scaled(unsigned(factor.power), size / factor.value) ** 2)
+    lines.append(sheet.line(relative.ratio(sheet, stage.name, U), F * sqrt(total(terms))))
+    yield from sheet.introduced(sheet.say("approximate.relative"), lines)

@@ -1,0 +1,85 @@
+"""What documents claim, set beside what is derived."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from symunc.evaluate.claims import Verdict
+from symunc.evaluate.rounding import place_of
+from symunc.notation.nodes import EMPTY, Math
+from symunc.report import operands, signs
+from symunc.report.digits import Figure
+from symunc.report.document import Block, Column, Equation, Paragraph, Strong, Table, Text
+from symunc.report.sheet import Sheet, typed
+
+
+def section(sheet: Sheet) -> Iterator[Block]:
+    verdicts = sheet.evaluation.verdicts
+    if not verdicts:
+        return
+    yield Paragraph(sheet.say("claims.intro"), leads_in=True)
+    yield table(sheet)
+    for index, verdict in enumerate(verdicts, 1):
+        if verdict.formula is not None:
+            yield from sheet.introduced(sheet.say("claims.formula", number=index), list(_formulas(sheet, verdict)))
+
+
+def table(sheet: Sheet) -> Table:
+    rows: list[list[Text]] = []
+    for index, verdict in enumerate(sheet.evaluation.verdicts, 1):
+        figure = verdict.claim.figure
+        claimed = (sheet.quantity(typed(figure.number, verdict.unit)),) if figure else sheet.say("claims.a-formula")
+        derived = (sheet.quantity(_beside_claim(verdict, verdict.derived)),)
+        what = signs.sloped(_sign(sheet, verdict))
+        rows.append(
+            [(str(index),), (what,), (verdict.claim.source or "–",), claimed, derived, _verdict(sheet, verdict)]
+        )
+    columns = (
+        Column(sheet.say("table.number"), "right"),
+        Column(sheet.say("table.quantity")),
+        Column(sheet.say("claims.source"), "text"),
+        Column(sheet.say("claims.claimed")),
+        Column(sheet.say("claims.derived")),
+        Column(sheet.say("claims.verdict"), "text"),
+    )
+    return Table(columns, rows)
+
+
+def _beside_claim(verdict: Verdict, number: Decimal) -> Figure:
+    """With one digit more than the claim has."""
+    figure = verdict.claim.figure
+    reach = number.adjusted() - place_of(figure.number) + 2 if figure and number else 0
+    return Figure(number * verdict.unit.factor, verdict.unit, least=min(max(reach, 4), 20))
+
+
+def _sign(sheet: Sheet, verdict: Verdict) -> Math:
+    claim, y = verdict.claim, sheet.symbol(verdict.claim.name)
+    if claim.wrt is not None:
+        return signs.partial(y, sheet.symbol(claim.wrt))
+    return y if claim.what == "value" else signs.applied(signs.letter(claim.what), y)
+
+
+def _verdict(sheet: Sheet, verdict: Verdict) -> Text:
+    if verdict.agrees:
+        return sheet.say("claims.agrees")
+    text: Text = (
+        Strong(sheet.language.word("claims.disagrees")),
+        " ",
+        *sheet.say(f"causes.{verdict.cause or 'unknown'}"),
+    )
+    if verdict.slipped is not None:
+        text += (" ", *sheet.say("claims.slip-gives", value=sheet.quantity(_beside_claim(verdict, verdict.slipped))))
+    return text
+
+
+def _formulas(sheet: Sheet, verdict: Verdict) -> Iterator[Equation]:
+    assert verdict.formula is not None
+    claim, word = verdict.claim, sheet.language.word
+    value = () if verdict.formula_value is None else (sheet.quantity(_beside_claim(verdict, verdict.formula_value)),)
+    yield Equation(EMPTY, (sheet.formula(verdict.formula), *value), word("claims.claimed"))
+    formulas = getattr(operands.stages(sheet).get(claim.name), "partials", {})
+    own = (sheet.formula(formulas[claim.wrt]),) if claim.wrt in formulas and formulas[claim.wrt].size < 200 else ()
+    yield Equation(
+        EMPTY,
+        (_sign(sheet, verdict), *own, sheet.quantity(_beside_claim(verdict, verdict.derived))),
+        word("claims.derived"),
+    )

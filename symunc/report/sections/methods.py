@@ -1,0 +1,186 @@
+"""The methods besides the GUM's own, each derived in full, and the table that compares them."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from symunc.algebra.numeric import NIL
+from symunc.algebra.simplify import unsigned
+from symunc.algebra.tree import Expr, symbol, total
+from symunc.derive.derivation import Stage
+from symunc.evaluate.component import UNLIMITED_FACTOR
+from symunc.evaluate.methods.approximate import Approximation
+from symunc.evaluate.methods.second_order import Curvature
+from symunc.evaluate.methods.worst_case import Changes, Limits
+from symunc.evaluate.outputs import OutputResult
+from symunc.notation.nodes import EMPTY, PLUS, row
+from symunc.report import operands, signs, statement
+from symunc.report.digits import Figure
+from symunc.report.document import Block, Column, Equation, Heading, Paragraph, Table
+from symunc.report.propagation import root_of_sum, twice
+from symunc.report.sections import approximate, relative, second_order
+from symunc.report.sections.expanded import coverage_operand, expanded_operand
+from symunc.report.sheet import MOST_TERMS, Sheet
+from symunc.report.tables import headed
+from symunc.units.parse import PERCENT
+
+
+def section(sheet: Sheet) -> Iterator[Block]:
+    several = len(sheet.evaluation.outputs) > 1
+    for result in sheet.evaluation.outputs.values():
+        of_output = (": ", sheet.symbol(result.name)) if several else ()
+        for method, outcome in result.outcomes.items():
+            if (explain := _WORKINGS.get(type(outcome.working))) and sheet.first.upstream(result.name):
+                yield Heading((*sheet.say(f"methods.{method}.name"), *of_output))
+                yield from explain(sheet, result, method, outcome.working)
+                if method == result.method:
+                    yield sheet.paragraph("expanded.result", result=statement.expanded_form(sheet, result))
+        if len(result.outcomes) > 1:
+            yield from (Heading((*sheet.say("methods.comparison"), *of_output)), comparison(sheet, result))
+
+
+def comparison(sheet: Sheet, result: OutputResult) -> Table:
+    unit, base = sheet.unit(result.name), result.outcomes["gum"].U
+    rows = []
+    for method, outcome in result.outcomes.items():
+        u = "–" if outcome.u is None else sheet.number(Figure(outcome.u, unit))
+        gap = sheet.fixed(outcome.U / base - 1, 1, PERCENT) if base and method != "gum" else "–"
+        coverage = statement.coverage_terms(sheet, outcome) or ("–",)
+        rows.append(
+            [sheet.say(f"methods.{method}.name"), (u,), (sheet.number(Figure(outcome.U, unit)),), coverage, (gap,)]
+        )
+    columns = (
+        Column(sheet.say("table.method"), "text"),
+        headed(signs.letter("u"), unit),
+        headed(signs.letter("U"), unit),
+        Column(sheet.say("table.coverage")),
+        Column(sheet.say("table.from-gum"), "right"),
+    )
+    return Table(columns, rows)
+
+
+def _limits(sheet: Sheet, limits: Mapping[str, Decimal]) -> tuple[dict[str, Expr], list[Block]]:
+    """Each input's limit as an operand, and the lines for those that are not a single stated limit."""
+    terms, lines, unlimited = {}, [], False
+    for name, limit in limits.items():
+        parts, unit = sheet.first.uncertainties.components[name], sheet.unit(name)
+        terms[name] = sheet.term(signs.letter("Δ", sheet.symbol(name)), Figure(limit, unit))
+        unlimited |= any(part.limit is None for part in parts)
+        pieces = [
+            UNLIMITED_FACTOR * operands.component_uncertainty(sheet, part)
+            if part.limit is None
+            else sheet.term(operands.limit_sign(sheet, part), Figure(part.limit, unit))
+            for part in parts
+        ]
+        lines.append(sheet.line(terms[name], total(pieces)))
+    text = sheet.say("methods.limits") + ((" ", *sheet.say("methods.unlimited")) if unlimited else ())
+    return terms, sheet.introduced(text, lines)
+
+
+def _sum_line(sheet: Sheet, result: Expr, terms: Sequence[Expr]) -> list[Equation]:
+    unit = sheet.figure(result).unit
+    via = total(sheet.term(EMPTY, Figure(sheet.value(term), unit)) for term in terms)
+    return [sheet.line(result, total(terms), via=via) if len(terms) <= MOST_TERMS else sheet.given(result)]
+
+
+def _half_width(sheet: Sheet, result: OutputResult, method: str) -> Expr:
+    figure = Figure(result.outcomes[method].U, sheet.unit(result.name))
+    return sheet.term(signs.letter("Δ", sheet.symbol(result.name)), figure)
+
+
+def _maximum(sheet: Sheet, result: OutputResult, method: str, working: Limits) -> Iterator[Block]:
+    name = result.name
+    limits, blocks = _limits(sheet, working.limits)
+    yield from blocks
+    error = _half_width(sheet, result, method)
+    terms = [
+        limit if x == name else Expr("abs", operands.sensitivity(sheet, name, x)) * limit for x, limit in limits.items()
+    ]
+    text = sheet.say("methods.maximum.sum")
+    if sheet.first.uncertainties.active_links(sheet.first.c(name)):
+        text += (" ", *sheet.say("methods.any-correlation"))
+    yield from sheet.introduced(text, _sum_line(sheet, error, terms))
+    stage = operands.stages(sheet).get(name)
+    if isinstance(stage, Stage) and relative.applies(sheet, stage) and len(limits) <= MOST_TERMS:
+        yield from _relative_maximum(sheet, stage, limits, error)
+
+
+def _relative_maximum(sheet: Sheet, stage: Stage, limits: Mapping[str, Expr], error: Expr) -> Iterator[Block]:
+    """Only where no two factors share an input, since their errors could then cancel."""
+    factors = relative.separate_factors(sheet, stage)
+    if factors is None:
+        return
+    lines, terms = [], []
+    for factor in factors:
+        if factor.value.name in limits:
+            limit = limits[factor.value.name]
+        else:
+            pieces = [operands.scaled(factor.size(sheet, x), limits[x]) for x in factor.sensitivities]
+            figure = Figure(sheet.value(total(pieces)), sheet.figure(factor.value).unit)
+            limit = sheet.call(signs.letter("Δ"), sheet.sign(factor.value), figure)
+            lines += [*factor.lines, sheet.line(limit, total(pieces))]
+        terms.append(operands.scaled(unsigned(factor.power), limit / Expr("abs", factor.value)))
+    lines += _sum_line(sheet, relative.ratio(sheet, stage.name, error), terms)
+    yield from sheet.introduced(sheet.say("methods.maximum.relative"), lines)
+
+
+def _changes(sheet: Sheet, result: OutputResult, method: str, working: Changes) -> Iterator[Block]:
+    name, unit = result.name, sheet.unit(result.name)
+    if working.by_limits:
+        steps, blocks = _limits(sheet, working.steps)
+        yield from blocks
+    else:
+        steps = {x: operands.uncertainty(sheet, x) for x in working.steps}
+    changes, rows = {}, []
+    for x, change in working.changes.items():
+        changes[x] = sheet.term(signs.letter("δ", sheet.symbol(x)), Figure(change, unit))
+        raised = Figure(
+            sheet.value(symbol(x) + steps[x]),
+            sheet.unit(x),
+            least=sheet.beside(sheet.value(symbol(x)), working.steps[x], sheet.unit(x)).least,
+        )
+        moved = Figure(sheet.value(symbol(name)) + change, unit, least=sheet.estimate(name).least)
+        sheet.vouch(symbol(x) + steps[x], raised)
+        sheet.vouch(sheet.term(EMPTY, moved) - symbol(name), sheet.figure(changes[x]))
+        cells = sheet.symbol(x), sheet.quantity(raised), sheet.number(moved), sheet.number(sheet.figure(changes[x]))
+        rows.append([(cell,) for cell in cells])
+    each = signs.indexed(signs.letter("x"), "i")
+    stepped = row(
+        each,
+        PLUS,
+        signs.indexed(signs.letter("Δ"), "i") if working.by_limits else signs.applied(signs.letter("u"), each),
+    )
+    columns = (
+        Column((signs.indexed(signs.letter("X"), "i"),)),
+        Column((stepped,)),
+        headed(signs.applied(signs.letter("f"), stepped), unit),
+        headed(signs.indexed(signs.letter("δ"), "i"), unit),
+    )
+    yield Paragraph(
+        sheet.say("methods.changes", y=sheet.stating(sheet.symbol(name), sheet.estimate(name))), leads_in=True
+    )
+    yield Table(columns, rows)
+    links = sheet.first.uncertainties.active_links({x: change for x, change in working.changes.items()})
+    if working.by_limits:
+        text = sheet.say("methods.maximum-elementary.sum") + (
+            (" ", *sheet.say("methods.any-correlation")) if links else ()
+        )
+        yield from sheet.introduced(
+            text, _sum_line(sheet, _half_width(sheet, result, method), [Expr("abs", c) for c in changes.values()])
+        )
+        return
+    u = sheet.call(signs.letter("u"), sheet.symbol(name), Figure(result.outcomes[method].u or NIL, unit))
+    terms = [change**2 for change in changes.values()]
+    terms += [twice(changes[link.first], changes[link.second], operands.coefficient(sheet, link)) for link in links]
+    lines = root_of_sum(sheet, u, terms, plain=not links) if len(terms) <= MOST_TERMS else [sheet.given(u)]
+    assert result.coverage is not None
+    lines.append(sheet.line(expanded_operand(sheet, result, method), coverage_operand(sheet, result.coverage) * u))
+    yield from sheet.introduced(sheet.say("methods.elementary.sum"), lines)
+
+
+_WORKINGS: dict[type, Callable[[Sheet, OutputResult, str, Any], Iterator[Block]]] = {
+    Limits: _maximum,
+    Changes: _changes,
+    Approximation: approximate.blocks,
+    Curvature: second_order.blocks,
+}

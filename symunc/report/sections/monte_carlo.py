@@ -1,0 +1,141 @@
+"""The Monte Carlo evaluation: how it sampled, what it found, and whether it validates first order."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from math import exp, lgamma, log1p, pi, sqrt
+
+import numpy as np
+
+from symunc.algebra.numeric import decimal
+from symunc.algebra.tree import Expr, symbol
+from symunc.evaluate.monte_carlo import MonteCarlo, Trials, Validation
+from symunc.notation.nodes import EQUALS, THIN, Fence, Glyphs, Math, joined, row
+from symunc.report import signs
+from symunc.report.digits import Figure
+from symunc.report.document import Axes, Block, Column, Heading, Paragraph, Plot, Table, Text, Trace
+from symunc.report.numerals import with_unit
+from symunc.report.sheet import Sheet, typed
+from symunc.report.tables import axis_label, matrix
+
+_MOST_PLOTS = 12
+
+
+def section(sheet: Sheet) -> Iterator[Block]:
+    run = sheet.evaluation.monte_carlo
+    if run is None:
+        return
+    yield Paragraph(_procedure(sheet, run))
+    for index, (name, trials) in enumerate(run.outputs.items(), 1):
+        if len(run.outputs) > 1:
+            yield Heading(sheet.titled(name))
+        yield table(sheet, name, trials)
+        if trials.sampled.u is None:
+            yield sheet.paragraph("monte-carlo.no-mean" if trials.sampled.mean is None else "monte-carlo.no-variance")
+        if trials.validation is None:
+            yield sheet.paragraph("monte-carlo.alone")
+        elif trials.validation.u or trials.validation.tolerance:
+            yield from _validation(sheet, name, trials, trials.validation)
+        if index <= _MOST_PLOTS and trials.sampled.symmetric[0] < trials.sampled.symmetric[1]:
+            yield _plot(sheet, name, trials, index)
+    headline = any(result.method == "monte-carlo" for result in sheet.evaluation.outputs.values())
+    if 1 < len(run.outputs) <= _MOST_PLOTS and not headline:
+
+        def cell(a: str, b: str) -> Math | str:
+            r = Decimal(1) if a == b and run.outputs[a].sampled.u else run.correlation(a, b)
+            return "–" if r is None else sheet.fixed(r, 3)
+
+        yield from (Paragraph(sheet.say("outputs.sampled"), leads_in=True), matrix(sheet, list(run.outputs), cell))
+
+
+def _procedure(sheet: Sheet, run: MonteCarlo) -> Text:
+    count = sheet.stating(signs.letter("M"), typed(run.simulation.trials))
+    text = sheet.say("monte-carlo.procedure", trials=count, seed=run.sampling.seed)
+    applies = {
+        "adaptive": run.sampling.trials is None,
+        "student": any(s.shape == "normal" and s.dof < np.inf for v in run.plan.variables for s in v.sources),
+        "joint": bool(run.plan.joints),
+        "copula": bool(run.plan.copulas),
+        "unscaled": sheet.first.uncertainties.unscaled is not sheet.first.uncertainties,
+    }
+    digits = sheet.evaluation.style.digits
+    return text + tuple(
+        p for key, true in applies.items() if true for p in (" ", *sheet.say(f"monte-carlo.{key}", digits=digits))
+    )
+
+
+def _near(sheet: Sheet, name: str, trials: Trials, value: float | Decimal) -> Figure:
+    low, high = trials.sampled.symmetric
+    return sheet.beside(
+        value if isinstance(value, Decimal) else decimal(value), decimal(high - low) / 4, sheet.unit(name)
+    )
+
+
+def table(sheet: Sheet, name: str, trials: Trials) -> Table:
+    sampled, unit = trials.sampled, sheet.unit(name)
+
+    def interval(ends: tuple[float, float]) -> Math:
+        numbers = [sheet.number(_near(sheet, name, trials, end)) for end in ends]
+        return with_unit(Fence(joined(numbers, row(Glyphs(sheet.language.separator, "mark"), THIN)), "[", "]"), unit)
+
+    p = row(signs.P, EQUALS, sheet.percent(trials.p))
+    centre = "median" if sampled.mean is None else "mean"
+    rows: list[list[Text]] = [
+        [
+            sheet.say(f"monte-carlo.{centre}"),
+            (sheet.quantity(_near(sheet, name, trials, sampled.median if sampled.mean is None else sampled.mean)),),
+        ],
+        [
+            sheet.say("table.standard"),
+            ("–" if sampled.u is None else sheet.quantity(Figure(decimal(sampled.u), unit)),),
+        ],
+        [sheet.say("monte-carlo.symmetric", p=p), (interval(sampled.symmetric),)],
+        [sheet.say("monte-carlo.shortest", p=p), (interval(sampled.shortest),)],
+    ]
+    if sampled.invalid:
+        rows.append([sheet.say("monte-carlo.invalid"), (sheet.number(typed(sampled.invalid)),)])
+    return Table(
+        (Column(sheet.say("monte-carlo.from-trials", y=sheet.symbol(name)), "text"), Column(sheet.say("table.value"))),
+        rows,
+    )
+
+
+def _validation(sheet: Sheet, name: str, trials: Trials, found: Validation) -> Iterator[Block]:
+    unit, y, word = sheet.unit(name), symbol(name), sheet.language.word
+    reach = sheet.term(signs.indexed(signs.K, "p"), Figure(found.k)) * sheet.call(
+        signs.letter("u"), sheet.symbol(name), Figure(found.u, unit)
+    )
+    lines = []
+    for side, end, gap, edge in zip(
+        ("low", "high"), trials.sampled.symmetric, (found.low_gap, found.high_gap), (y - reach, y + reach), strict=True
+    ):
+        sampled = sheet.term(signs.letter("y", word(f"math.{side}")), _near(sheet, name, trials, end))
+        result = sheet.term(signs.letter("d", word(f"math.{side}")), Figure(gap, unit, least=2))
+        lines.append(sheet.line(result, Expr("abs", edge - sampled)))
+    tolerance = sheet.stating(signs.letter("δ"), Figure(found.tolerance, unit))
+    yield from sheet.introduced(
+        sheet.say("monte-carlo.validation", tolerance=tolerance, digits=sheet.evaluation.style.digits), lines
+    )
+    yield sheet.paragraph("monte-carlo.validated" if found.passed else "monte-carlo.not-validated")
+
+
+def _plot(sheet: Sheet, name: str, trials: Trials, index: int) -> Plot:
+    sampled, word, factor = trials.sampled, sheet.language.word, float(sheet.unit(name).factor)
+    edges = [edge / factor for edge in sampled.edges]
+    traces = [Trace("histogram", edges, [density * factor for density in sampled.density], word("plot.sampled"))]
+    if trials.validation and trials.validation.u:
+        centre, u = float(sheet.evaluation.derivation.values[name]) / factor, float(trials.validation.u) / factor
+        grid = np.linspace(min(edges[0], centre - 3 * u), max(edges[-1], centre + 3 * u), 400).tolist()
+        dof = float(sheet.first.uncertainties.unscaled.dof(sheet.first.c(name)))
+        traces.append(
+            Trace("line", grid, [_density((x - centre) / u, dof) / u for x in grid], word("plot.first-order"))
+        )
+    traces.append(Trace("rule", [end / factor for end in sampled.shortest], label=word("plot.shortest")))
+    axes = (Axes(word("plot.density"), tuple(traces), 2.2),)
+    caption = sheet.say("monte-carlo.caption", y=sheet.symbol(name))
+    return Plot(f"density-{index}", caption, axis_label(name, sheet.unit(name)), axes, sheet.language.decimal_sign)
+
+
+def _density(t: float, dof: float) -> float:
+    if dof > 1e6:
+        return exp(-t * t / 2) / sqrt(2 * pi)
+    return exp(lgamma((dof + 1) / 2) - lgamma(dof / 2) - (dof + 1) / 2 * log1p(t * t / dof)) / sqrt(dof * pi)

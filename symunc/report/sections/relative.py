@@ -1,0 +1,192 @@
+"""The relative form of an equation that is a product of powers (GUM 5.1.6)."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from itertools import combinations
+
+from symunc.algebra.differentiate import gradient
+from symunc.algebra.numeric import NIL, clean_sum
+from symunc.algebra.simplify import unsigned
+from symunc.algebra.tree import ZERO, Expr, number, product, sqrt, symbol, total
+from symunc.derive.derivation import Stage
+from symunc.notation.nodes import EMPTY, Fence, Frac, Row, relation, row
+from symunc.report import operands, signs
+from symunc.report.digits import Figure
+from symunc.report.document import Block, Column, Equation, Equations, Paragraph, Table
+from symunc.report.parts import parts_of
+from symunc.report.propagation import propagation_of, signed, twice
+from symunc.report.sheet import MOST_TERMS, Sheet
+from symunc.units.parse import PERCENT
+from symunc.units.unit import ONE_UNIT, Unit
+
+_LONGEST_UNNAMED = 2  # symbols in a factor
+
+
+@dataclass(frozen=True)
+class _Factor:
+    value: Expr
+    u: Expr
+    power: Expr
+    slopes: Mapping[str, Expr]
+
+
+@dataclass(frozen=True)
+class SeparateFactor:
+    """A factor that shares no input with the others, with its total derivatives by its own inputs."""
+
+    value: Expr
+    power: Expr
+    sensitivities: Mapping[str, Decimal]
+    lines: tuple[Equation, ...]  # for its value, if it is not a quantity of the model
+
+    def size(self, sheet: Sheet, source: str) -> Expr:
+        """The magnitude of the derivative by one input."""
+        slope = abs(self.sensitivities[source])
+        unit = sheet.figure(self.value).unit.per(sheet.unit(source))
+        if not unit.dimension and (simple := exponent_expr(slope)).op == "rational":
+            return simple
+        sign = sheet.sign(self.value)
+        whole = Fence(sign) if isinstance(sign, Row) else sign
+        return sheet.term(Fence(signs.partial(whole, sheet.symbol(source)), "|", "|"), Figure(slope, unit))
+
+
+def separate_factors(sheet: Sheet, stage: Stage) -> list[SeparateFactor] | None:
+    """The factors of a product, for methods that take no correlation; None if two of them share an input."""
+    factors, seen = [], set[str]()
+    for expr, power in _uncertain(sheet, stage).items():
+        terms: dict[str, list[Decimal]] = {}
+        for name, formula in gradient(expr).items():
+            for source, c in sheet.first.c(name).items():
+                terms.setdefault(source, []).append(sheet.evaluate(formula) * c)
+        c = {source: value for source, parts in terms.items() if (value := clean_sum(parts))}
+        if not seen.isdisjoint(c):
+            return None
+        seen.update(c)
+        lines: list[Equation] = []
+        factors.append(SeparateFactor(_value(sheet, expr, lines), exponent_expr(power), c, tuple(lines)))
+    return factors
+
+
+def exponent_expr(power: Decimal) -> Expr:
+    """A power as it was most likely written: 1/2 and 2/3 as fractions, 1.85 as a decimal."""
+    simple = Fraction(power).limit_denominator(12)
+    if abs(simple - Fraction(power)) < Fraction(1, 10**40):
+        return number(simple)
+    return number(Fraction(Decimal(f"{power:.15e}")), decimal=True)
+
+
+def applies(sheet: Sheet, stage: Stage) -> bool:
+    """A lone factor of power 1 has nothing to add."""
+    factors = _uncertain(sheet, stage)
+    return bool(sheet.first.u[stage.name]) and bool(factors) and list(factors.values()) != [1]
+
+
+def ratio(sheet: Sheet, name: str, size: Expr) -> Expr:
+    """size/|y| as an operand, in per cent unless it is tiny."""
+    share = sheet.value(size) / abs(sheet.evaluation.derivation.values[name])
+    return sheet.term(Frac(sheet.sign(size), Fence(sheet.symbol(name), "|", "|")), Figure(share, _unit_for(share)))
+
+
+def blocks(sheet: Sheet, stage: Stage) -> Iterator[Block]:
+    name, u = stage.name, operands.uncertainty(sheet, stage.name)
+    powers, w = _uncertain(sheet, stage), ratio(sheet, name, u)
+    back = sheet.line(u, w * Expr("abs", symbol(name)), shown_as=EMPTY)
+    if len(powers) > MOST_TERMS or sum(len(factor.symbols) for factor in powers) > MOST_TERMS:
+        plain = all(factor.op == "symbol" and factor.name not in operands.stages(sheet) for factor in powers)
+        if plain and not sheet.first.uncertainties.active_links(sheet.first.c(name)):
+            yield Paragraph(sheet.say("relative.table", y=sheet.symbol(name)), leads_in=True)
+            yield from (_table(sheet, powers, w), Equations((back,)))
+        return
+    lines: list[Equation] = []
+    factors = [_factor(sheet, expr, power, lines) for expr, power in powers.items()]
+    factors = [factor for factor in factors if sheet.value(factor.u)]
+    unit = sheet.figure(w).unit
+    terms = [operands.scaled(unsigned(f.power), f.u / f.value) ** 2 for f in factors]
+    shares = [sheet.term(EMPTY, Figure(abs(sheet.value(f.u / f.value)), unit)) for f in factors]
+    via = [operands.scaled(unsigned(f.power), share) ** 2 for f, share in zip(factors, shares, strict=True)]
+    for a, b in combinations(factors, 2):
+        if covariance := _covariance(sheet, a, b, lines):
+            terms.append(twice(a.power, b.power, covariance / (a.value * b.value)))
+            via.append(signed(sheet, Figure(sheet.value(terms[-1]), unit**2)))
+    if len(terms) == 1:
+        only = factors[0]
+        lines.append(sheet.line(w, operands.scaled(unsigned(only.power), only.u / Expr("abs", only.value))))
+    elif len(terms) <= 2:
+        lines.append(sheet.line(w, sqrt(total(terms)), via=sqrt(total(via))))
+    else:
+        square = sheet.term(sheet.formula(w**2), Figure(sheet.value(w) ** 2, unit**2))
+        lines += [sheet.line(square, total(terms), via=total(via)), sheet.line(w, sqrt(square), shown_as=EMPTY)]
+    shape = product(f.value if f.power.value == 1 else f.value**f.power for f in factors)
+    proportion = row(sheet.symbol(name), relation("∝"), sheet.formula(shape, inline=True))
+    yield from sheet.introduced(sheet.say("relative.product", form=proportion), [*lines, back])
+    yield from parts_of(sheet).definitions()
+
+
+def _uncertain(sheet: Sheet, stage: Stage) -> dict[Expr, Decimal]:
+    return {f: power for f, power in (stage.exponents or {}).items() if any(map(sheet.first.u.get, f.symbols))}
+
+
+def _unit_for(share: Decimal) -> Unit:
+    return PERCENT if share >= Decimal("1e-5") else ONE_UNIT
+
+
+def _value(sheet: Sheet, expr: Expr, lines: list[Equation]) -> Expr:
+    """A factor as one operand: a quantity, a named part, or a short formula that adds the line for its value."""
+    parts = parts_of(sheet)
+    if expr.op == "symbol" or parts.length(expr) > _LONGEST_UNNAMED:
+        return expr if expr.op == "symbol" else parts.name(expr)
+    value = sheet.term(sheet.formula(expr, inline=True), parts.figure(expr))
+    lines.append(sheet.line(value, expr, shown_as=EMPTY))
+    return value
+
+
+def _factor(sheet: Sheet, expr: Expr, power: Decimal, lines: list[Equation]) -> _Factor:
+    """A factor as operands; one that is not a single quantity adds the lines for its value and uncertainty."""
+    if expr.op == "symbol":
+        return _Factor(expr, operands.uncertainty(sheet, expr.name), exponent_expr(power), {expr.name: number(1)})
+    parts, propagation = parts_of(sheet), propagation_of(sheet)
+    value = _value(sheet, expr, lines)
+    sign = sheet.sign(value)
+    slopes = {x: parts.shortened(slope) for x, slope in gradient(expr).items() if sheet.first.u.get(x)}
+    variance = clean_sum(map(sheet.value, propagation.squares(slopes) + propagation.cross_terms(slopes)))
+    u = sheet.call(signs.letter("u"), sign, Figure(max(variance, NIL).sqrt(), sheet.figure(value).unit))
+    lines += [line for pair in propagation.pairs(list(slopes)) for line in propagation.covariance_lines(*pair)]
+    lines += propagation.law(u, slopes)
+    return _Factor(value, u, exponent_expr(power), slopes)
+
+
+def _covariance(sheet: Sheet, a: _Factor, b: _Factor, lines: list[Equation]) -> Expr | None:
+    propagation = propagation_of(sheet)
+    pairs = [(x, z) for x in a.slopes for z in b.slopes if propagation.is_correlated(x, z)]
+    lines += [line for pair in pairs for line in propagation.covariance_lines(*pair)]
+    terms = [
+        operands.scaled(a.slopes[x], operands.scaled(b.slopes[z], operands.covariance(sheet, x, z))) for x, z in pairs
+    ]
+    formula = total(terms)
+    if formula == ZERO or formula.op == "symbol":
+        return None if formula == ZERO else formula
+    figure = Figure(sheet.value(formula), sheet.figure(a.value).unit * sheet.figure(b.value).unit)
+    covariance = sheet.term(signs.applied(signs.letter("u"), sheet.sign(a.value), sheet.sign(b.value)), figure)
+    lines.append(sheet.line(covariance, formula))
+    return covariance
+
+
+def _table(sheet: Sheet, powers: Mapping[Expr, Decimal], w: Expr) -> Table:
+    unit, rows, terms = sheet.figure(w).unit, [], []
+    for factor, power in powers.items():
+        formula = operands.uncertainty(sheet, factor.name) / Expr("abs", factor)
+        share = Figure(sheet.value(formula), unit)
+        sheet.vouch(formula, share)
+        terms.append((exponent_expr(power) * sheet.term(EMPTY, share)) ** 2)
+        rows.append(
+            [(sheet.sign(factor),), (sheet.formula(exponent_expr(power), inline=True),), (sheet.quantity(share),)]
+        )
+    sheet.vouch(sqrt(total(terms)), sheet.figure(w))
+    columns = (
+        Column(sheet.say("table.factor")),
+        Column(sheet.say("table.power"), "right"),
+        Column(sheet.say("table.relative"), "right"),
+    )
+    return Table(columns, rows, [[(signs.sloped(sheet.sign(w)),), (), (sheet.quantity(sheet.figure(w)),)]])

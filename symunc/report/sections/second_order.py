@@ -1,0 +1,168 @@
+"""The working of the second-order method: higher derivatives, and the terms that they add."""
+
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from itertools import combinations_with_replacement
+
+from symunc.algebra.differentiate import gradient
+from symunc.algebra.numeric import NIL
+from symunc.algebra.tree import HALF, ZERO, Expr, sqrt, total
+from symunc.derive.derivation import Stage
+from symunc.evaluate.methods.second_order import Curvature
+from symunc.evaluate.outputs import OutputResult
+from symunc.report import operands, signs
+from symunc.report.digits import Figure
+from symunc.report.document import Block, Equation, Paragraph
+from symunc.report.parts import parts_of
+from symunc.report.propagation import signed
+from symunc.report.sections.expanded import coverage_operand, expanded_operand
+from symunc.report.sheet import MOST_TERMS, Sheet
+from symunc.units.unit import Unit
+
+_MOST_SYMBOLIC = 12  # arguments of one equation
+_MOST_LISTED = 2 * MOST_TERMS
+
+
+def blocks(sheet: Sheet, result: OutputResult, method: str, working: Curvature) -> Iterator[Block]:
+    name, unit = result.name, sheet.unit(result.name)
+    sums = [
+        sheet.term(signs.letter("S", index), Figure(value, unit**2))
+        for index, value in (("2", working.trace_term), ("3", working.third_term))
+    ]
+    if not working.hessian and not working.third:
+        yield sheet.paragraph("second-order.none")
+    elif len(working.hessian) > _MOST_LISTED:
+        yield from sheet.introduced(sheet.say("second-order.many"), [sheet.given(term) for term in sums])
+    else:
+        yield from _Terms(sheet, name, working).blocks(*sums)
+    u = sheet.call(signs.letter("u"), sheet.symbol(name), Figure(result.outcomes[method].u or NIL, unit))
+    assert result.coverage is not None
+    lines = [
+        sheet.line(u, sqrt(total([operands.uncertainty(sheet, name) ** 2, *sums]))),
+        sheet.line(expanded_operand(sheet, result, method), coverage_operand(sheet, result.coverage) * u),
+    ]
+    yield from sheet.introduced(sheet.say("second-order.total"), lines)
+
+
+class _Terms:
+    def __init__(self, sheet: Sheet, name: str, working: Curvature) -> None:
+        self.sheet, self.name, self.working = sheet, name, working
+        self.rank = {source: index for index, source in enumerate(sheet.first.uncertainties.u)}
+        self.c = sheet.first.c(name)
+        self.used: dict[tuple[str, ...], Expr] = {}
+
+    def blocks(self, trace: Expr, third: Expr) -> Iterator[Block]:
+        sheet = self.sheet
+        correlated = any(True for _ in sheet.first.uncertainties.links_within(self.c))
+        lines: list[Equation] = []
+        for result, terms in (
+            (trace, self.correlated_trace(lines) if correlated else self.trace()),
+            (third, self.third()),
+        ):
+            unit = sheet.figure(result).unit
+            via = total(signed(sheet, Figure(sheet.value(term), unit)) for term in terms)
+            lines.append(
+                sheet.line(result, total(terms), via=via) if 0 < len(terms) <= _MOST_LISTED else sheet.given(result)
+            )
+        yield from self.derivatives()
+        yield from sheet.introduced(
+            sheet.say("second-order.correlated" if correlated else "second-order.independent"), lines
+        )
+
+    def derivative(self, value: Decimal, *by: str) -> Expr:
+        by = tuple(sorted(by, key=self.rank.__getitem__))
+        if by not in self.used:
+            self.used[by] = _higher(self.sheet, self.name, by, value)
+        return self.used[by]
+
+    def variance(self, a: str, b: str) -> Expr:
+        return operands.covariance(self.sheet, a, b)
+
+    def trace(self) -> list[Expr]:
+        ordered = {
+            pair: value for pair, value in self.working.hessian.items() if self.rank[pair[0]] <= self.rank[pair[1]]
+        }
+        u = {x: operands.uncertainty(self.sheet, x) for x in self.c}
+        return [
+            HALF * (self.derivative(value, a, a) * u[a] ** 2) ** 2
+            if a == b
+            else (self.derivative(value, a, b) * u[a] * u[b]) ** 2
+            for (a, b), value in ordered.items()
+        ]
+
+    def correlated_trace(self, lines: list[Equation]) -> list[Expr]:
+        """Adds the lines of M = H·V, and returns the terms of ½ tr(M·M)."""
+        sheet, hessian = self.sheet, self.working.hessian
+        entries = {}
+        for (i, j), value in self.working.spread.items():
+            unit = sheet.unit(self.name) * sheet.unit(j) * sheet.unit(i) ** -1
+            entries[i, j] = sheet.term(
+                signs.letter("M", signs.listed([sheet.symbol(i), sheet.symbol(j)])), Figure(value, unit)
+            )
+            terms = [
+                self.derivative(hessian[i, k], i, k) * self.variance(k, j) for k in self.linked(j) if (i, k) in hessian
+            ]
+            lines.append(sheet.line(entries[i, j], total(terms)))
+        return [
+            HALF * entry**2 if i == j else entry * entries[j, i]
+            for (i, j), entry in entries.items()
+            if self.rank[i] <= self.rank[j] and (j, i) in entries
+        ]
+
+    def linked(self, x: str) -> list[str]:
+        return [x, *(other for other in self.sheet.first.uncertainties.covariances.get(x, {}) if other in self.c)]
+
+    def third(self) -> list[Expr]:
+        terms = []
+        for (j, k, l), value in self.working.third.items():
+            for i in self.linked(j):
+                if self.c[i]:
+                    term = operands.sensitivity(self.sheet, self.name, i) * self.derivative(value, j, k, l)
+                    terms.append((term if k == l else 2 * term) * self.variance(i, j) * self.variance(k, l))
+        return terms
+
+    def derivatives(self) -> Iterator[Block]:
+        sheet, stages, parts = self.sheet, operands.stages(self.sheet), parts_of(self.sheet)
+        own = stages[self.name]
+        if isinstance(own, Stage) and not any(x in stages and operands.varies(sheet, x) for x in own.arguments):
+            items = [(term, _formula(own.partials, by), None) for by, term in self.used.items()]
+            yield Paragraph(sheet.say("second-order.derivatives"), leads_in=True)
+            yield from parts.lines([*items])
+            return
+        items = [(*item, None) for stage in self.upstream() for item in _stage_derivatives(sheet, stage)]
+        if items:
+            yield Paragraph(sheet.say("second-order.stages"), leads_in=True)
+            yield from parts.lines([*items])
+        yield from sheet.introduced(
+            sheet.say("second-order.chained"), [sheet.given(term) for term in self.used.values()]
+        )
+
+    def upstream(self) -> list[Stage]:
+        needed, found = {self.name}, []
+        for stage in reversed(self.sheet.evaluation.derivation.stages):
+            if not needed.isdisjoint(stage.names):
+                needed.update(stage.arguments)
+                found += [stage] if isinstance(stage, Stage) and len(stage.arguments) <= _MOST_SYMBOLIC else []
+        return found[::-1] if len(found) <= MOST_TERMS else []
+
+
+def _higher(sheet: Sheet, y: str, by: tuple[str, ...], value: Decimal, *, own_equation: bool = False) -> Expr:
+    below = Unit()
+    for x in by:
+        below *= sheet.unit(x)
+    function = sheet.symbol(y) if own_equation else signs.letter("f")
+    return sheet.term(signs.partial(function, *map(sheet.symbol, by)), Figure(value, sheet.unit(y).per(below)))
+
+
+def _formula(partials: Mapping[str, Expr], by: tuple[str, ...]) -> Expr:
+    formula = partials[by[0]]
+    for x in by[1:]:
+        formula = gradient(formula).get(x, ZERO)
+    return formula
+
+
+def _stage_derivatives(sheet: Sheet, stage: Stage) -> Iterator[tuple[Expr, Expr]]:
+    for by in combinations_with_replacement([x for x in stage.arguments if operands.varies(sheet, x)], 2):
+        formula = _formula(stage.partials, by)
+        if formula != ZERO and (value := sheet.evaluate.or_none(formula)) is not None:
+            yield _higher(sheet, stage.name, by, value, own_equation=True), formula

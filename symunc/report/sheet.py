@@ -1,0 +1,222 @@
+"""The worksheet that sections write on: symbols, numbers, and lines whose printed arithmetic is checked."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from symunc.algebra.numeric import Evaluator
+from symunc.algebra.tree import Expr, symbol
+from symunc.errors import located
+from symunc.evaluate.evaluation import Evaluation
+from symunc.evaluate.rounding import to_place
+from symunc.model.amounts import Stated
+from symunc.model.declarations import Constant, Input
+from symunc.notation.names import symbol_of
+from symunc.notation.nodes import EMPTY, EQUALS, Fence, Link, Math, row, upright
+from symunc.notation.tex_subset import parse_tex
+from symunc.report import signs
+from symunc.report.digits import USUAL_DIGITS, Check, Digits, Figure
+from symunc.report.document import Block, Equation, Equations, Inline, Paragraph, Text
+from symunc.report.formulas import Leaf, Typesetter
+from symunc.report.language import language
+from symunc.report.numerals import numeral, with_unit
+from symunc.units.parse import PERCENT, parse_unit
+from symunc.units.unit import ONE_UNIT, Unit
+
+MOST_TERMS = 36  # past this a table takes the place of a formula
+_LONGEST_TYPED = 12  # digits; a longer number was computed in the model file, and is rounded like any other
+_Kept = TypeVar("_Kept")
+
+
+def typed(number: Decimal | int, unit: Unit = ONE_UNIT) -> Figure:
+    number = Decimal(number)
+    if number.is_finite() and len(number.normalize().as_tuple().digits) > _LONGEST_TYPED:
+        return Figure(number * unit.factor, unit)
+    padded = number.is_finite() and number.adjusted() > 8 and f"{number:f}".endswith("000.0")  # Python's 2e9
+    return Figure(number * unit.factor, unit, number.normalize() if padded else number)
+
+
+def as_stated(stated: Stated) -> Figure:
+    return typed(stated.number, stated.unit)
+
+
+class Sheet:
+    def __init__(self, evaluation: Evaluation, digits: Digits | None = None) -> None:
+        """Without `digits`, numbers are printed at once, and no arithmetic is checked."""
+        with located(evaluation.model.settings.place):
+            self.language = language(evaluation.model.settings.lang)
+        self.evaluation = evaluation
+        self.first = evaluation.first
+        self.say = self.language.say
+        self.digits = digits or Digits(settled=True)
+        self.unit = evaluation.unit
+        self.evaluate = Evaluator(evaluation.derivation.values)
+        self._terms: dict[str, tuple[Leaf, Figure]] = {}
+        self._kept: dict[Hashable, Any] = {}
+        self._symbols = self._choose_symbols()
+
+    def once(self, key: Hashable, make: Callable[[], _Kept]) -> _Kept:
+        """Something that several sections share."""
+        if key not in self._kept:
+            self._kept[key] = make()
+        return self._kept[key]  # type: ignore[no-any-return]
+
+    def symbol(self, name: str) -> Math:
+        return self._symbols[name]
+
+    def symbols(self, names: Iterable[str]) -> Text:
+        """a, b and c. An empty name stands for more."""
+        return self.language.listed([self.symbol(n) if n else self.language.word("format.others") for n in names])
+
+    def label(self, name: str) -> str | None:
+        return self.evaluation.declared[name].label
+
+    def titled(self, name: str) -> Text:
+        """The label, if there is one, and the symbol."""
+        label = self.label(name)
+        return (f"{label}, ", self.symbol(name)) if label else (self.symbol(name),)
+
+    def estimate(self, name: str) -> Figure:
+        """As typed, or with digits down to the third of its uncertainty."""
+        declared, unit = self.evaluation.declared[name], self.unit(name)
+        if isinstance(declared, Constant | Input) and declared.value is not None:
+            figure = typed(declared.value, unit)
+            if figure.typed is not None:
+                return figure
+        return self.beside(self.evaluation.derivation.values[name], self.first.u.get(name), unit)
+
+    @staticmethod
+    def beside(value: Decimal, u: Decimal | None, unit: Unit) -> Figure:
+        """A value with as many digits as its uncertainty makes meaningful."""
+        reach = (value / unit.factor).adjusted() - (u / unit.factor).adjusted() + 3 if value and u else 6
+        return Figure(value, unit, least=min(max(reach, USUAL_DIGITS), 30))
+
+    def term(self, math: Math, figure: Figure, squared: Math | None = None, *, is_number: bool = False) -> Expr:
+        """An operand for formulas, besides the model's own symbols."""
+        name = f"#{len(self._terms)}"
+        self._terms[name] = Leaf(math, is_number, squared), figure
+        return symbol(name)
+
+    def call(self, function: Math, argument: Math, figure: Figure) -> Expr:
+        """An operand such as u(x), whose square is u²(x)."""
+        return self.term(signs.applied(function, argument), figure, signs.squared(function, argument))
+
+    def figure(self, operand: Expr) -> Figure:
+        return self._operand(operand.name)[1]
+
+    def sign(self, operand: Expr) -> Math:
+        return self._operand(operand.name)[0].math
+
+    def value(self, formula: Expr) -> Decimal:
+        """At full precision."""
+        return self._evaluator(formula)(formula)
+
+    def number(self, figure: Figure, at_least: int = 0) -> Math:
+        if not self.digits.settled:
+            return EMPTY
+        return numeral(
+            self.digits.shown(figure, at_least), self.language.decimal_sign, smallest=-3 if figure.typed is None else -4
+        )
+
+    def quantity(self, figure: Figure, at_least: int = 0) -> Math:
+        return with_unit(self.number(figure, at_least), figure.unit) if self.digits.settled else EMPTY
+
+    def fixed(self, value: Decimal, places: int, unit: Unit = ONE_UNIT) -> Math:
+        """With a set number of decimal places."""
+        rounded = to_place(value / unit.factor, -places)
+        return with_unit(numeral(rounded, self.language.decimal_sign, smallest=-places), unit)
+
+    def percent(self, share: Decimal) -> Math:
+        """A probability, with the digits that it has."""
+        return self.quantity(typed((share * 100).normalize(), PERCENT))
+
+    def stating(self, left: Math, figure: Figure) -> Math:
+        return row(left, EQUALS, self.quantity(figure))
+
+    def formula(self, expr: Expr, *, inline: bool = False) -> Math:
+        if not self.digits.settled:
+            return EMPTY
+        return Typesetter(lambda name: self._operand(name)[0], self.language, inline=inline)(expr)
+
+    def line(
+        self,
+        result: Expr,
+        formula: Expr,
+        *,
+        via: Expr | None = None,
+        shown_as: Math | None = None,
+        note: str | None = None,
+        defining: bool = True,
+    ) -> Equation:
+        """result = formula = formula in numbers = via in numbers = value.
+
+        `shown_as` replaces the formula in symbols. A line for one of the model's quantities is `defining` by default.
+        """
+        figure = self.figure(result)
+        numeric = [self._taken_branches(formula), *([via] if via else [])]
+        checks = [self.vouch(expr, figure, in_table=False) for expr in numeric]
+        defines = result.name if defining and result.name in self._symbols else None
+        if not self.digits.settled:
+            return Equation(EMPTY, (), note, defines)
+        sides = [self.formula(formula) if shown_as is None else shown_as]
+        sides += [self._in_numbers(check) for check in checks if check.holds and check.formula.symbols]
+        sides.append(self.quantity(figure))
+        left = self.sign(result)
+        return Equation(left, tuple(side for side in dict.fromkeys(sides) if side not in (EMPTY, left)), note, defines)
+
+    def given(self, result: Expr, note: str | None = None) -> Equation:
+        """result = value."""
+        defines = result.name if result.name in self._symbols else None
+        return Equation(self.sign(result), (self.quantity(self.figure(result)),), note, defines)
+
+    def in_numbers(self, formula: Expr, result: Figure) -> Math:
+        """A formula's arithmetic on one line, for a table's cell."""
+        check = self.vouch(self._taken_branches(formula), result, in_table=False)
+        return self._in_numbers(check, inline=True) if self.digits.settled and check.holds else EMPTY
+
+    def vouch(self, formula: Expr, result: Figure, *, in_table: bool = True) -> Check:
+        """Have the printed numbers satisfy formula = result, even where no line spells that out."""
+        operands = {name: self._operand(name)[1] for name in formula.symbols}
+        return self.digits.check(formula, operands, result, in_table=in_table)
+
+    def paragraph(self, key: str, **facts: Inline | Text | int) -> Paragraph:
+        return Paragraph(self.say(key, **facts))
+
+    def introduced(self, text: Text, equations: Sequence[Equation]) -> list[Block]:
+        """A sentence and the lines that it leads to; nothing if there are none."""
+        return [Paragraph(text, leads_in=True), Equations(tuple(equations))] if equations else []
+
+    def _operand(self, name: str) -> tuple[Leaf, Figure]:
+        if name not in self._terms:
+            self._terms[name] = Leaf(self.symbol(name)), self.estimate(name)
+        return self._terms[name]
+
+    def _evaluator(self, formula: Expr) -> Evaluator:
+        return Evaluator({name: self._operand(name)[1].value for name in formula.symbols})
+
+    def _taken_branches(self, formula: Expr) -> Expr:
+        if formula.op == "piecewise":
+            return self._taken_branches(self._evaluator(formula).branch(formula))
+        if not any(arg.args for arg in formula.args):
+            return formula
+        args = tuple(map(self._taken_branches, formula.args))
+        return formula if args == formula.args else Expr(formula.op, *args)
+
+    def _in_numbers(self, check: Check, *, inline: bool = False) -> Math:
+        leaves = {
+            n: Leaf(self.quantity(f, check.own_digits.get(n, 0)), is_number=True) for n, f in check.operands.items()
+        }
+        return Typesetter(leaves.__getitem__, self.language, inline=inline)(check.formula)
+
+    def _choose_symbols(self) -> dict[str, Math]:
+        model = self.evaluation.model
+        chosen = {q.name: parse_tex(q.tex) if q.tex else symbol_of(q.name) for q in model.quantities}
+        for curve in model.characteristics:
+            unit = parse_unit(curve.position_unit, model.units)
+            for lookup in curve.lookups:
+                if lookup.name:
+                    position = numeral(lookup.position, self.language.decimal_sign, smallest=-4)
+                    chosen[lookup.name] = row(symbol_of(curve.name), Fence(with_unit(position, unit)))
+        first_with = {math: name for name, math in reversed(chosen.items())}
+        # T2 and T_2 would print alike, so the later one keeps its name as typed.
+        return {name: Link(name, math if first_with[math] == name else upright(name)) for name, math in chosen.items()}

@@ -1,0 +1,72 @@
+"""The signs that the report builds around a quantity's symbol."""
+
+from symunc.notation.nodes import (
+    COMMA,
+    PARTIAL,
+    SLASH,
+    THIN,
+    Accent,
+    Fence,
+    Frac,
+    Glyphs,
+    Link,
+    Math,
+    Script,
+    digits,
+    joined,
+    raised,
+    row,
+    subscripted,
+    upright,
+)
+
+SIGMA = Glyphs("∑", "large")
+K, P, N, NU, KAPPA = map(Glyphs, "kpnνκ")
+
+
+def letter(text: str, sub: str | Math | None = None) -> Math:
+    """An italic letter. A subscript given as text is a label or a number, and so upright."""
+    if sub is None:
+        return Glyphs(text)
+    return Script(Glyphs(text), (digits(sub) if sub.isdigit() else upright(sub)) if isinstance(sub, str) else sub)
+
+
+def applied(function: Math, *arguments: Math) -> Math:
+    """u(x), or u(a, b)."""
+    return row(function, Fence(joined(list(arguments), row(COMMA, THIN))))
+
+
+def squared(function: Math, *arguments: Math) -> Math:
+    """u²(x)."""
+    return applied(raised(function, digits(2)), *arguments)
+
+
+def partial(y: Math, *by: Math) -> Math:
+    """∂y/∂x, and higher derivatives with repeats written as powers."""
+    below = [row(PARTIAL, x if by.count(x) == 1 else raised(x, digits(by.count(x)))) for x in dict.fromkeys(by)]
+    return Frac(row(PARTIAL if len(by) == 1 else Script(PARTIAL, sup=digits(len(by))), y), joined(below, THIN))
+
+
+def mean(x: Math) -> Math:
+    if isinstance(x, Link):
+        return Link(x.name, mean(x.body))
+    return Script(Accent("bar", x.base), x.sub, x.sup) if isinstance(x, Script) else Accent("bar", x)
+
+
+def indexed(x: Math, index: str = "j") -> Math:
+    return subscripted(x, Glyphs(index))
+
+
+def ranked(x: Math, rank: Math) -> Math:
+    """The reading of this rank in ascending order."""
+    return subscripted(x, Fence(rank))
+
+
+def sloped(math: Math) -> Math:
+    """∂y/∂x on one line."""
+    return row(math.above, SLASH, math.below) if isinstance(math, Frac) else math
+
+
+def listed(items: list[Math], *, more: bool = False) -> Math:
+    """Indices in a subscript."""
+    return joined(items + [Glyphs("⋯", "mark")] * more, COMMA)

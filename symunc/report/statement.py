@@ -1,0 +1,140 @@
+"""The statement of a result, and of findings, shared by the report, the terminal and the record."""
+
+from decimal import Decimal
+
+from symunc.evaluate.findings import Fact, Finding
+from symunc.evaluate.methods.outcome import Outcome
+from symunc.evaluate.outputs import OutputResult
+from symunc.evaluate.rounding import Rounded, place_of, round_result, to_digits, to_place
+from symunc.model.amounts import Stated
+from symunc.notation.nodes import (
+    EQUALS,
+    PLUS_MINUS,
+    THIN,
+    TIMES,
+    WIDE,
+    Fence,
+    Glyphs,
+    Math,
+    digits,
+    joined,
+    row,
+)
+from symunc.notation.plain import plain
+from symunc.report import signs
+from symunc.report.document import Anchor, Bar, Code, Inline, Reference, Strong, Text
+from symunc.report.numerals import numeral, power_of_ten, shifted, with_unit
+from symunc.report.sheet import Sheet, typed
+from symunc.units.parse import PERCENT
+from symunc.units.unit import Unit
+
+
+def result_line(sheet: Sheet, result: OutputResult) -> Math:
+    """The result in the model's notation."""
+    if sheet.evaluation.style.notation == "concise" and result.concise and result.concise.uncertainty:
+        return concise_form(sheet, result.name, result.concise)
+    return expanded_form(sheet, result)
+
+
+def expanded_form(sheet: Sheet, result: OutputResult) -> Math:
+    return row(sheet.symbol(result.name), EQUALS, value_with_interval(sheet, result))
+
+
+def value_with_interval(sheet: Sheet, result: OutputResult) -> Math:
+    rounded, unit, ends = result.rounded, sheet.unit(result.name), result.headline.ends
+    if not rounded.uncertainty:
+        return with_unit(numeral(rounded.value, sheet.language.decimal_sign, smallest=-4), unit)
+    if ends is None:
+        pair = row(_mantissa(sheet, rounded.value, rounded), PLUS_MINUS, _mantissa(sheet, rounded.uncertainty, rounded))
+        return _scaled(Fence(pair) if unit.parts or _exponent(rounded) else pair, rounded, unit)
+    separator = Glyphs(sheet.language.separator, "mark")
+    limits = [_mantissa(sheet, to_place(end / unit.factor, place_of(rounded.value)), rounded) for end in ends]
+    interval = _scaled(Fence(joined(limits, row(separator, THIN)), "[", "]"), rounded, unit)
+    return row(_scaled(_mantissa(sheet, rounded.value, rounded), rounded, unit), separator, WIDE, interval)
+
+
+def concise_form(sheet: Sheet, name: str, rounded: Rounded) -> Math:
+    """48.276(37), with the standard uncertainty in units of the last digit (GUM 7.2.2)."""
+    last_place = min(place_of(rounded.value) - _exponent(rounded), 0) + _exponent(rounded)
+    bracket = Fence(digits(f"{shifted(rounded.uncertainty, -last_place):f}"))
+    number = row(_mantissa(sheet, rounded.value, rounded), bracket)
+    return row(sheet.symbol(name), EQUALS, _scaled(number, rounded, sheet.unit(name)))
+
+
+def rounded_number(sheet: Sheet, value: Decimal, rounded: Rounded) -> Math:
+    """One of a result's numbers by itself, with the power of ten of its statement."""
+    if not rounded.uncertainty:
+        return numeral(value, sheet.language.decimal_sign, smallest=-4)
+    return _scaled(_mantissa(sheet, value, rounded), rounded, Unit())
+
+
+def rounded_u(sheet: Sheet, name: str, u: Decimal) -> Decimal:
+    """A standard uncertainty in its quantity's unit, rounded by the model's rule."""
+    style = sheet.evaluation.style
+    return round_result(u, u / sheet.unit(name).factor, style.digits, style.rounding, None).uncertainty
+
+
+def relative(sheet: Sheet, uncertainty: Decimal, name: str, *, always: bool = False) -> Math | None:
+    """A relative uncertainty, to two digits. On a scale with an arbitrary origin it is given only if `always`."""
+    measure, outputs = sheet.evaluation.derivation.measures[name], sheet.evaluation.outputs
+    value = outputs[name].headline.centre if name in outputs else sheet.evaluation.derivation.values[name]
+    if not value or (not always and (measure.temperature == "on-scale" or measure.unit.sole("level"))):
+        return None
+    share = uncertainty / abs(value)
+    if share and share < Decimal("1e-5"):
+        return numeral(to_digits(share, 2), sheet.language.decimal_sign)
+    return with_unit(numeral(to_digits(share * 100, 2), sheet.language.decimal_sign), PERCENT)
+
+
+def coverage_factor(sheet: Sheet, outcome: Outcome) -> Math | None:
+    """A fixed k as it was given, and a computed one to two decimal places."""
+    if outcome.k is None:
+        return None
+    return sheet.fixed(outcome.k, 2) if outcome.p else sheet.number(typed(outcome.k.normalize()))
+
+
+def coverage_terms(sheet: Sheet, outcome: Outcome) -> Text:
+    """k = 2.00, p = 95.45 %."""
+    k = coverage_factor(sheet, outcome)
+    terms = [row(signs.K, EQUALS, k)] if k else []
+    terms += [row(signs.P, EQUALS, sheet.percent(outcome.p))] if outcome.p else []
+    return tuple(piece for term in terms for piece in (f"{sheet.language.separator} ", term))[1:]
+
+
+def finding_text(sheet: Sheet, finding: Finding) -> Text:
+    def printed(fact: Fact) -> Inline | Text:
+        sign = sheet.language.decimal_sign
+        if isinstance(fact, tuple):
+            return sheet.symbols(fact)
+        if isinstance(fact, Stated):
+            return with_unit(numeral(fact.number, sign, smallest=-4), fact.unit)
+        if isinstance(fact, Decimal):
+            return numeral(to_digits(fact, 3).normalize(), sign)
+        return fact if isinstance(fact, str) else numeral(Decimal(fact), sign)
+
+    facts = {key: printed(fact) for key, fact in finding.facts.items()}
+    return sheet.say(f"findings.{finding.code}.{finding.variant}", **facts)
+
+
+def plain_text(text: Text) -> str:
+    def spell(item: Inline) -> str:
+        if isinstance(item, Reference | Bar | Anchor):
+            return ""
+        return item if isinstance(item, str) else item.text if isinstance(item, Strong | Code) else plain(item)
+
+    return "".join(map(spell, text))
+
+
+def _exponent(rounded: Rounded) -> int:
+    """The power of ten that a statement's numbers share, if plain decimals would be mostly zeros."""
+    magnitude = max(abs(rounded.value), rounded.uncertainty).adjusted()
+    return magnitude if magnitude < -3 or place_of(rounded.uncertainty) > 2 else 0
+
+
+def _mantissa(sheet: Sheet, value: Decimal, rounded: Rounded) -> Math:
+    return numeral(shifted(value, -_exponent(rounded)), sheet.language.decimal_sign, scientific=False)
+
+
+def _scaled(number: Math, rounded: Rounded, unit: Unit) -> Math:
+    exponent = _exponent(rounded)
+    return with_unit(row(number, TIMES, power_of_ten(exponent)) if exponent else number, unit)

@@ -1,0 +1,115 @@
+"""Making the PDF, with the record attached: by the embedded Typst engine, or by an installed TeX."""
+
+import io
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from symunc import limits
+from symunc.errors import ModelError
+from symunc.write.typst_source import RECORD_FILE
+
+TEX_ENGINES = ("pdflatex", "xelatex", "lualatex")
+_WITHOUT_TEX = "Leave out --engine: the embedded engine makes the PDF with no TeX installed."
+_MOST_TEX_RUNS = 4
+_MOST_MISSING_GLYPHS = 300
+
+
+def with_typst(source: str, files: Mapping[str, bytes], record: bytes, notify: Callable[[str], None]) -> bytes:
+    """PDF/A-3b from the bundled fonts. The machine's fonts are tried only for characters that those lack."""
+    import typst
+
+    fonts, missing = typst.Fonts(include_system_fonts=False), []
+    for attempt in range(_MOST_MISSING_GLYPHS):
+        try:
+            inputs = {**files, RECORD_FILE: record, "main.typ": source.encode()}
+            compiler = typst.Compiler(inputs, font_paths=fonts)  # type: ignore[call-overload,arg-type,unused-ignore]
+            pdf = compiler.compile(format="pdf", pdf_standards="a-3b", timestamp=0, pdf_tags=False)
+        except typst.TypstError as error:
+            lacking = re.search(r'the text `?"?(.+?)"?`? could not be displayed', error.message)
+            if not lacking:
+                cause = f"The embedded engine could not typeset the report: {error.message}."
+                error.add_note(error.diagnostic)
+                raise ModelError(cause, "Check your template, if you gave one; or try --engine pdflatex.") from error
+            if not attempt:
+                fonts = typst.Fonts(include_system_fonts=True)
+                continue
+            unescaped = re.sub(r"\\u\{(\w+)\}", lambda code: chr(int(code[1], 16)), lacking[1])
+            for character in (character for character in unescaped if not character.isascii()):
+                missing.append(character)
+                code = f"U+{ord(character):04X}"
+                source = source.replace(f"\\u{{{ord(character):x}}}", f'"[{code}]"').replace(
+                    f"\\{character}", f'"[{code}]"'
+                )
+                source = source.replace(character, f"[{code}]")
+        else:
+            if missing:
+                notify(f"No font here has {' '.join(missing)}, so the PDF gives the code point instead.")
+            assert isinstance(pdf, bytes)
+            return pdf
+    raise ModelError("No font here has the characters of this model's text.", "Install a font for its script.")
+
+
+def with_tex(engine: str, source: str, files: Mapping[str, bytes], record: bytes) -> bytes:
+    program = shutil.which(engine)
+    if program is None:
+        raise ModelError(f"{engine} is not installed, or not on the PATH.", f"Install TeX Live. Or: {_WITHOUT_TEX}")
+    with _folder_with({**files, "report.tex": source.encode()}) as folder:
+        for _ in range(_MOST_TEX_RUNS):
+            if "Rerun" not in _run_tex(program, engine, folder):
+                break
+        return _with_record((folder / "report.pdf").read_bytes(), record)
+
+
+def _run_tex(program: str, engine: str, folder: Path) -> str:
+    """Runs the engine once, and returns its log."""
+    command = [program, "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "report.tex"]
+    reproducible = os.environ | {"SOURCE_DATE_EPOCH": "0", "FORCE_SOURCE_DATE": "1", "max_print_line": "1000"}
+    try:
+        done = subprocess.run(
+            command,
+            cwd=folder,
+            env=reproducible,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=limits.TEX_SECONDS,
+        )
+    except subprocess.TimeoutExpired:
+        raise ModelError(f"{engine} did not finish within {limits.TEX_SECONDS} s.", _WITHOUT_TEX) from None
+    except OSError as error:
+        raise ModelError(f"{engine} could not be started: {error.strerror}.", _WITHOUT_TEX) from None
+    log = (done.stdout + done.stderr).decode(errors="replace")
+    if done.returncode or not (folder / "report.pdf").exists():
+        complaints = re.findall(r"^(?:! .*|l\.\d+ .*)", log, re.MULTILINE) or log.strip().splitlines()[-2:]
+        raise ModelError(f"{engine} failed with status {done.returncode}: {' '.join(complaints[:2])}", _WITHOUT_TEX)
+    return log
+
+
+@contextmanager
+def _folder_with(files: Mapping[str, bytes]) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="symunc-") as name:
+        for relative, content in files.items():
+            path = Path(name, relative)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+        yield Path(name)
+
+
+def _with_record(pdf: bytes, record: bytes) -> bytes:
+    from pypdf import PdfWriter
+    from pypdf.errors import PyPdfError
+
+    try:
+        writer = PdfWriter(clone_from=io.BytesIO(pdf))
+    except PyPdfError:
+        raise ModelError("The TeX engine left no readable PDF.", _WITHOUT_TEX) from None
+    writer.add_attachment(RECORD_FILE, record)
+    writer._ID = None  # xelatex derives it from the temporary folder's name
+    buffer = io.BytesIO()
+    writer.write(buffer)
+    return buffer.getvalue()

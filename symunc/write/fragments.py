@@ -1,0 +1,57 @@
+"""The parts for papers: the preamble with the \\symunc macro, and fragments that fit the paper's column."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from symunc.report.document import Document, Section
+from symunc.write import latex_text, templates
+from symunc.write.latex import LatexWriter, tex_safe
+
+HEADER = "% Written by symunc. The next build replaces this file."
+_WIDE, _NARROW = 32.0, 22.0  # ems: the narrowest single column of the standard classes, and one of two
+
+
+def fragments(document: Document, name: str, overrides: Path | None) -> dict[str, str]:
+    """Each file's name and text."""
+    by_key = {section.key: section for section in document.sections}
+
+    def untitled(*keys: str) -> list[Section]:
+        return [Section(key, None, by_key[key].blocks) for key in keys if key in by_key]
+
+    parts = {"equations": untitled("model"), "inputs": untitled("inputs"), "derivation": list(document.sections)}
+    for output, stem in budget_files(document.budgets).items():
+        parts[stem] = [Section("budget", None, tuple(document.budgets[output]))]
+    files = {f"{stem}.tex": _fragment(name, stem, sections) for stem, sections in parts.items()}
+    return files | {"preamble.tex": _preamble(document, name, overrides)}
+
+
+def budget_files(outputs: Iterable[str]) -> dict[str, str]:
+    """budget-T, then budget-t-2, so that neither overwrites the other where case is ignored."""
+    seen: dict[str, int] = {}
+    stems = {}
+    for output in outputs:
+        count = seen[output.casefold()] = seen.get(output.casefold(), 0) + 1
+        stems[output] = f"budget-{output}" + (f"-{count}" if count > 1 else "")
+    return stems
+
+
+def _fragment(name: str, stem: str, sections: Sequence[Section]) -> str:
+    writer = LatexWriter(f"{name}/{stem}", figure_folder=r"\symuncfolder ", standalone=False)
+    wide, narrow = (
+        "\n\n".join(
+            "\n\n".join([*writer.heading(section.title, section.key), writer.blocks(section.blocks, room)])
+            for section in sections
+        )
+        for room in (_WIDE, _NARROW)
+    )
+    body = wide if wide == narrow else f"\\ifdim\\linewidth<{_WIDE:g}em\\relax\n{narrow}\n\\else\n{wide}\n\\fi"
+    return f"{HEADER}\n\\begin{{symuncfragment}}\n{body}\n\\end{{symuncfragment}}\n"
+
+
+def _preamble(document: Document, name: str, overrides: Path | None) -> str:
+    model = tex_safe(name)
+    lines = [HEADER, templates.render("macros.tex.j2", overrides), rf"\symuncmodel{{{model}}}"]
+    for quantity, fields in document.fields.items():
+        for field, math in fields.items():
+            lines.append(rf"\symuncdefine{{{model}}}{{{quantity}}}{{{field}}}{{{latex_text.math(math).strip()}}}")
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,59 @@
+"""The jinja2 templates of the formats, and a user's overrides of them."""
+
+from functools import lru_cache
+from pathlib import Path
+
+import jinja2
+
+from symunc.errors import ModelError
+from symunc.shipped import shipped
+
+
+def render(name: str, overrides: Path | None, **variables: object) -> str:
+    try:
+        return _environment(overrides).get_template(name).render(variables)
+    except jinja2.TemplateSyntaxError as error:
+        place = f"{error.filename or name}:{error.lineno}"
+        raise ModelError(f"The template cannot be read: {error.message}.", _SYNTAX, place) from None
+    except (jinja2.TemplateError, UnicodeError, TypeError, ValueError, ArithmeticError) as error:
+        remedy = f"Save it as UTF-8, and use only these variables: {', '.join(variables)}."
+        raise ModelError(f"The template failed: {error}.", remedy, str((overrides or Path()) / name)) from None
+
+
+def check_overrides(folder: Path) -> None:
+    known = sorted(path.name for path in shipped("templates").glob("*.j2"))
+    if not any((folder / name).is_file() for name in known):
+        raise ModelError(
+            "This is no folder with a template in it.",
+            f"Put there your copy of any of {', '.join(known)}, from {shipped('templates')}.",
+            str(folder),
+        )
+
+
+def assets(overrides: Path | None) -> dict[str, bytes]:
+    """Pictures and styles beside a user's templates, such as a logo, for the PDF engine to find."""
+    kinds = (".png", ".jpg", ".jpeg", ".svg", ".pdf", ".typ", ".sty", ".cls")
+    files = sorted(overrides.iterdir()) if overrides else []
+    return {path.name: path.read_bytes() for path in files if path.suffix.lower() in kinds and path.is_file()}
+
+
+_SYNTAX = "Variables are written << name >>, statements <% ... %> and comments <# ... #>."
+
+
+@lru_cache(maxsize=4)
+def _environment(overrides: Path | None) -> jinja2.Environment:
+    # Braces belong to LaTeX, so jinja2 takes angle brackets.
+    return jinja2.Environment(
+        loader=jinja2.FileSystemLoader(
+            [*([overrides] if overrides else []), shipped("templates")], encoding="utf-8-sig"
+        ),
+        block_start_string="<%",
+        block_end_string="%>",
+        variable_start_string="<<",
+        variable_end_string=">>",
+        comment_start_string="<#",
+        comment_end_string="#>",
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        keep_trailing_newline=True,
+    )

@@ -1,0 +1,182 @@
+"""The report as Typst source, for the embedded PDF engine."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
+
+from symunc.notation.nodes import EMPTY, Accent, Cases, Fence, Frac, Glyphs, Link, Math, Root, Row, Script
+from symunc.notation.widths import is_tall
+from symunc.report.document import (
+    Anchor,
+    Bar,
+    Code,
+    Document,
+    Heading,
+    Inline,
+    Panel,
+    Paragraph,
+    Plot,
+    Reference,
+    Strong,
+    Text,
+)
+from symunc.report.layout import BAR_WIDTH, LONGEST_WORD, Note, SetBlock, SetEquation, SetEquations, SetTable, lay_out
+from symunc.write import templates
+from symunc.write.latex import PAGE_WIDTH
+
+RECORD_FILE = "record.json"
+_ACCENTS = {"bar": "macron", "hat": "hat", "tilde": "tilde", "dot": "dot", "ddot": "dot.double", "vec": "arrow"}
+_SPACES = {"\u2009": 1 / 6, "\u2003": 1.0, "\u2007": 0.5}
+_ALIGNMENTS = {"left": "left", "text": "left", "right": "right", "decimal": "right"}
+
+
+def report(document: Document, overrides: Path | None) -> str:
+    writer = _Writer()
+    parts = []
+    for section in document.sections:
+        parts += [f"#heading({_string(section.title)})"] if section.title else []
+        parts += map(writer.block, lay_out(section.blocks, PAGE_WIDTH))
+    front = {key: _string(getattr(document, key) or "") for key in ("title", "subtitle", "author", "date", "lang")}
+    # Attached here and not in the template, so that no template can lose the record.
+    attachment = f'#pdf.attach("{RECORD_FILE}", relationship: "source", mime-type: "application/json", description: "symunc record")'
+    return templates.render("report.typ.j2", overrides, **front, body="\n\n".join(parts)) + attachment + "\n"
+
+
+def _string(words: str) -> str:
+    return '"' + re.sub(r"[\t\r\n]+", " ", words).replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def _words(words: str) -> str:
+    """Strings are never read as markup. A very long word is cut into boxes, between which a line may break."""
+    parts = re.split(rf"(\S{{{LONGEST_WORD}}})(?=\S)", words)
+    return "".join(
+        f"#box({_string(part)});" if index % 2 else f"#{_string(part)};" for index, part in enumerate(parts) if part
+    )
+
+
+class _Writer:
+    def __init__(self) -> None:
+        self._count = 0
+        self._numbers: dict[str, int] = {}
+
+    def text(self, text: Text) -> str:
+        return "[" + "".join(map(self._inline, text)) + "]"
+
+    def _inline(self, item: Inline) -> str:
+        match item:
+            case str():
+                return _words(item)
+            case Strong(words):
+                return f"#strong[{_words(words)}];"
+            case Code(words):
+                return f"#code[{_words(words)}];"
+            case Reference(label):
+                return f'#"({self._numbers[label]})";'
+            case Bar(share):
+                return f"#share-bar({share * BAR_WIDTH:.2f}em);"
+            case Anchor():
+                return ""
+            case _:
+                return f"${_math(item)}$" if item != EMPTY else ""
+
+    def block(self, block: SetBlock) -> str:
+        match block:
+            case Paragraph(text, leads_in):
+                return f"#{'lead-in' if leads_in else 'par'}({self.text(text)})"
+            case Heading(text):
+                return f"#heading(level: 2, {self.text(text)})"
+            case Note(words):
+                return f"#note[{_words(words)}]"
+            case Panel(kind, headline, aside, lines):
+                top = f"${_math(headline)}$" if headline else "none"
+                return f'#panel("{kind}", {top}, {self.text(aside)}, ({"".join(f"{self.text(line)}, " for line in lines)}))'
+            case Plot(name, caption):
+                return f'#plot("{name}.svg", {self.text(caption)})'
+            case SetEquations(equations):
+                return "#equations(\n" + "".join(f"  {self._equation(equation)},\n" for equation in equations) + ")"
+            case SetTable():
+                return self._table(block)
+
+    def _equation(self, equation: SetEquation) -> str:
+        self._count += 1
+        if equation.defines:
+            self._numbers[equation.defines] = self._count
+        left, *lines = (f"$display({_math(math)})$" for math in (equation.left, *equation.lines))
+        note = f"[{_words(equation.note)}]" if equation.note else "none"
+        return f"(note: {note}, left: {left}, lines: ({', '.join(lines)},), number: {self._count})"
+
+    def _table(self, placed: SetTable) -> str:
+        table = placed.table
+
+        def cells(rows: Sequence[Sequence[Text]]) -> str:
+            return "(\n" + "".join(f"    {', '.join(map(self.text, row))},\n" for row in rows) + "  )"
+
+        settings = {
+            "widths": "(" + "".join(f"{size:.1f}em, " if size else "auto, " for size in placed.widths) + ")",
+            "aligns": "(" + "".join(f"{_ALIGNMENTS[column.kind]}, " for column in table.columns) + ")",
+            "header": cells([[column.header for column in table.columns]]),
+            "rows": cells(table.rows),
+            "totals": cells(table.totals),
+            "shrink": str(placed.too_wide).lower(),
+        }
+        return "#ruled-table(\n" + "".join(f"  {key}: {value},\n" for key, value in settings.items()) + ")"
+
+
+def _math(node: Math) -> str:
+    match node:
+        case Glyphs():
+            return _glyphs(node)
+        case Row(items):
+            spelt = [_math(item) for item in items]
+            # A sign that starts a line continues a sum, so it needs something to its left.
+            first = next(
+                (i for i, item in enumerate(items) if not (isinstance(item, Glyphs) and item.style == "space")), 0
+            )
+            if items and isinstance(lead := items[first], Glyphs) and lead.style in ("operator", "relation"):
+                spelt.insert(first, "#nothing")
+            return " ".join(spelt) or "#nothing"
+        case Link(_, body):
+            return _math(body)
+        case Frac(above, below):
+            return f"frac({_math(above)}, {_math(below)})"
+        case Root(radicand):
+            return f"sqrt({_math(radicand)})"
+        case Script(base, sub, sup):
+            scripts = (f", {corner}: {_math(script)}" for corner, script in (("br", sub), ("tr", sup)) if script)
+            return f"attach({_math(base)}{''.join(scripts)})"
+        case Fence(body, left, right):
+            inside = f'class("opening", \\{left}) {_math(body)} class("closing", \\{right})'
+            return f"lr(\\{left} {_math(body)} \\{right})" if is_tall(body) else f"lr(size: #0pt, {inside})"
+        case Accent(kind, base):
+            wide = kind == "bar" and not (isinstance(base, Glyphs) and len(base.text) == 1)
+            return f"overline({_math(base)})" if wide else f"accent({_math(base)}, {_ACCENTS[kind]})"
+        case Cases(rows):
+            lines = (f"display({_math(value)}) & quad {_math(condition)}" for value, condition in rows)
+            return f"cases(gap: #0.5em, {', '.join(lines)})"
+
+
+@lru_cache(maxsize=8192)
+def _glyphs(glyphs: Glyphs) -> str:
+    words, style = glyphs.text, glyphs.style
+    if style == "space":
+        return "thin" if words == "\u2009" else f"#h({sum(_SPACES[space] for space in words):.3f}em)"
+    if style == "number":
+        return words if "," not in words else f'class("normal", "{words}")'
+    if style == "italic" and len(words) == 1:
+        return words if words.isascii() or "Α" <= words <= "ϵ" else f"italic(\\{words})"
+    if style in ("italic", "upright", "unit", "bold"):
+        letters = " ".join(
+            letter if letter.isalnum() and letter.isascii() else f"\\u{{{ord(letter):x}}}" for letter in words
+        )
+        if style == "italic":
+            return f"italic({letters})" if not words.isascii() else f'class("normal", italic({_string(words)}))'
+        shape = f"upright({_string(words)})" if style != "bold" else f"bold(upright({letters}))"
+        return f'class("normal", {shape})'
+    if style in ("operator", "relation"):
+        return "dot.op" if words == "·" else f"\\{words}"
+    if style == "bracket":
+        return f'class("normal", stretch(\\{words}, size: #1.8em))'
+    if style == "large":
+        return f'class("normal", inline(\\{words})) thin'
+    return f'class("normal", \\{words})'
