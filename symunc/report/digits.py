@@ -5,8 +5,8 @@ line gives its printed result, and the second run prints. A number keeps the sam
 be traced to its own line; only past a few extra digits does a line add more of its own.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from symunc.algebra.numeric import UNITY, Evaluator
@@ -35,6 +35,17 @@ class Figure:
     @property
     def key(self) -> tuple[Decimal, Decimal]:
         return abs(self.value), self.unit.factor
+
+
+def enough_for(figure: Figure, rule: Callable[[Decimal], object]) -> Figure:
+    """The figure with digits enough that a rule, such as a rounding, makes the same of it printed as unrounded."""
+    number = figure.value / figure.unit.factor
+    counts = range(figure.least, _MOST_DIGITS)
+    # Other lines may add digits, so the next few must be safe too.
+    safe = (
+        n for n in counts if all(rule(to_digits(number, n + more)) == rule(number) for more in range(_SHARED_EXTRA))
+    )
+    return replace(figure, least=next(safe, figure.least))
 
 
 @dataclass
@@ -114,9 +125,10 @@ class Digits:
             ]
             if check.holds or not rough or not target:  # no number of digits makes a cancellation exact
                 return changed
-            for name in self._worst(check, rough, printed):
-                figure = check.operands[name]
-                count = self._count(figure, check.own_digits.get(name, 0)) + 1
+            worst = {name: check.operands[name] for name in self._worst(check, rough, printed)}
+            counts = {name: self._count(figure, check.own_digits.get(name, 0)) + 1 for name, figure in worst.items()}
+            for name, count in counts.items():
+                figure = worst[name]
                 shares = check.shares_digits or count <= figure.least + _SHARED_EXTRA
                 if shares and figure.least >= USUAL_DIGITS and figure.key != check.result.key:
                     self._shared[figure.key], changed = count, True

@@ -30,6 +30,7 @@ from symunc.notation.nodes import (
     row,
     upright,
 )
+from symunc.notation.widths import is_tall
 from symunc.report.language import Language
 from symunc.report.numerals import numeral, with_unit
 from symunc.units.parse import parse_unit
@@ -44,7 +45,7 @@ class Leaf:
 
     math: Math
     is_number: bool = False
-    squared: Math | None = None  # u²(x) for u(x)
+    is_call: bool = False  # u(x), whose powers are written u²(x)
 
 
 class Typesetter:
@@ -73,7 +74,7 @@ class Typesetter:
         if expr.op == "pi":
             return Glyphs("π")
         value = decimal(expr.value).normalize()
-        number = numeral(value, self._language.decimal_sign, smallest=-4)
+        number = numeral(value, self._language.decimal_sign)
         return with_unit(number, parse_unit(expr.op)) if expr.op in DEGREES else number
 
     def _sum(self, terms: tuple[Expr, ...]) -> Math:
@@ -95,7 +96,7 @@ class Typesetter:
         # Functions read better beside a fraction than on top of it.
         beside = [] if self._inline else [factor for factor in above if _stands_beside(factor)]
         above = [factor for factor in above if factor not in beside]
-        if not above and len(beside) == 1 and beside[0].op != "piecewise":
+        if not above and len(beside) == 1 and not is_tall(self(beside[0])):
             above, beside = beside, []
         top, bottom = self._factors(above or [ONE]), self._factors(below)
         if self._inline:
@@ -139,8 +140,8 @@ class Typesetter:
         power = Typesetter(self._leaf, self._language, inline=True)(exponent)
         if base.op == "symbol":
             leaf = self._leaf(base.name)
-            if leaf.squared and exponent.value == 2:
-                return leaf.squared
+            if leaf.is_call and isinstance(leaf.math, Row) and exponent.value in (2, 4):
+                return row(raised(leaf.math.items[0], power), *leaf.math.items[1:])
             enclosed = isinstance(leaf.math, Frac) or _is_word(leaf.math)
             return Script(Fence(leaf.math), sup=power) if enclosed else raised(leaf.math, power)
         if (

@@ -25,7 +25,7 @@ _LONGEST_UNGROUPED = 4
 _ATTACHED = ("°", "′", "″")  # follow the number with no space
 
 
-def numeral(value: Decimal, decimal_sign: str, *, smallest: int = -3, scientific: bool | None = None) -> Math:
+def numeral(value: Decimal, decimal_sign: str, *, smallest: int = -4, scientific: bool | None = None) -> Math:
     """Exactly the digits of the value, with a power of ten if it is below 10**smallest or ends in unsure zeros."""
     if value.is_infinite():
         return row(NEGATIVE, INFINITE) if value < 0 else INFINITE

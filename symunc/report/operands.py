@@ -7,9 +7,10 @@ from symunc.algebra.tree import ONE, Expr
 from symunc.derive.derivation import ImplicitStage, Stage
 from symunc.evaluate.component import Component
 from symunc.evaluate.covariance import Link
+from symunc.evaluate.coverage import whole_dof
 from symunc.notation.nodes import COMMA, Math, row, subscripted
 from symunc.report import signs
-from symunc.report.digits import Figure
+from symunc.report.digits import Figure, enough_for
 from symunc.report.sheet import Sheet, as_stated, typed
 from symunc.units.unit import Unit
 
@@ -138,9 +139,17 @@ def scaled(factor: Expr, operand: Expr) -> Expr:
     return factor * operand
 
 
+def magnitude(sheet: Sheet, operand: Expr) -> Expr:
+    """The operand, in bars only if it is negative."""
+    return Expr("abs", operand) if sheet.value(operand) < 0 else operand
+
+
 def contribution(sheet: Sheet, y: str, component: Component) -> Figure:
     return Figure((sheet.first.sensitivities[y][component.input] or NIL) * component.u, sheet.unit(y))
 
 
 def dof_figure(dof: Decimal) -> Figure:
-    return Figure(dof) if dof.is_finite() else typed(dof)
+    """With the digits that show what it is truncated to."""
+    if not dof.is_finite():
+        return typed(dof)
+    return enough_for(Figure(dof), whole_dof) if dof < 10**6 else Figure(dof)

@@ -48,6 +48,14 @@ class Parts:
             waiting, self._waiting = self._waiting, []
             yield from self._lines([(name, expr, None) for name, expr in waiting])
 
+    def defining_lines(self) -> list[Equation]:
+        """The same as plain lines, the innermost part first, to stand before their use."""
+        lines = []
+        while self._waiting:
+            name, expr = self._waiting.pop()
+            lines.append(self._sheet.line(name, self.shortened(expr)))
+        return lines[::-1]
+
     def _lines(self, items: list[tuple[Expr, Expr, str | None]]) -> Iterator[Block]:
         equations: list[Equation] = []
         for result, expr, note in items:

@@ -8,14 +8,14 @@ from symunc.algebra.numeric import Evaluator
 from symunc.algebra.tree import Expr, symbol
 from symunc.errors import located
 from symunc.evaluate.evaluation import Evaluation
-from symunc.evaluate.rounding import to_place
+from symunc.evaluate.rounding import place_of, to_place
 from symunc.model.amounts import Stated
 from symunc.model.declarations import Constant, Input
 from symunc.notation.names import symbol_of
 from symunc.notation.nodes import EMPTY, EQUALS, Fence, Link, Math, row, upright
 from symunc.notation.tex_subset import parse_tex
 from symunc.report import signs
-from symunc.report.digits import USUAL_DIGITS, Check, Digits, Figure
+from symunc.report.digits import USUAL_DIGITS, Check, Digits, Figure, enough_for
 from symunc.report.document import Block, Equation, Equations, Inline, Paragraph, Text
 from symunc.report.formulas import Leaf, Typesetter
 from symunc.report.language import language
@@ -83,7 +83,11 @@ class Sheet:
             figure = typed(declared.value, unit)
             if figure.typed is not None:
                 return figure
-        return self.beside(self.evaluation.derivation.values[name], self.first.u.get(name), unit)
+        figure = self.beside(self.evaluation.derivation.values[name], self.first.u.get(name), unit)
+        result = self.evaluation.outputs.get(name)
+        if result and result.rounded.uncertainty:
+            return enough_for(figure, lambda number: to_place(number, place_of(result.rounded.value)))
+        return figure
 
     @staticmethod
     def beside(value: Decimal, u: Decimal | None, unit: Unit) -> Figure:
@@ -91,15 +95,15 @@ class Sheet:
         reach = (value / unit.factor).adjusted() - (u / unit.factor).adjusted() + 3 if value and u else 6
         return Figure(value, unit, least=min(max(reach, USUAL_DIGITS), 30))
 
-    def term(self, math: Math, figure: Figure, squared: Math | None = None, *, is_number: bool = False) -> Expr:
+    def term(self, math: Math, figure: Figure, *, is_number: bool = False, is_call: bool = False) -> Expr:
         """An operand for formulas, besides the model's own symbols."""
         name = f"#{len(self._terms)}"
-        self._terms[name] = Leaf(math, is_number, squared), figure
+        self._terms[name] = Leaf(math, is_number, is_call), figure
         return symbol(name)
 
     def call(self, function: Math, argument: Math, figure: Figure) -> Expr:
         """An operand such as u(x), whose square is u²(x)."""
-        return self.term(signs.applied(function, argument), figure, signs.squared(function, argument))
+        return self.term(signs.applied(function, argument), figure, is_call=True)
 
     def figure(self, operand: Expr) -> Figure:
         return self._operand(operand.name)[1]
@@ -114,9 +118,7 @@ class Sheet:
     def number(self, figure: Figure, at_least: int = 0) -> Math:
         if not self.digits.settled:
             return EMPTY
-        return numeral(
-            self.digits.shown(figure, at_least), self.language.decimal_sign, smallest=-3 if figure.typed is None else -4
-        )
+        return numeral(self.digits.shown(figure, at_least), self.language.decimal_sign)
 
     def quantity(self, figure: Figure, at_least: int = 0) -> Math:
         return with_unit(self.number(figure, at_least), figure.unit) if self.digits.settled else EMPTY
@@ -215,7 +217,7 @@ class Sheet:
             unit = parse_unit(curve.position_unit, model.units)
             for lookup in curve.lookups:
                 if lookup.name:
-                    position = numeral(lookup.position, self.language.decimal_sign, smallest=-4)
+                    position = numeral(lookup.position, self.language.decimal_sign)
                     chosen[lookup.name] = row(symbol_of(curve.name), Fence(with_unit(position, unit)))
         first_with = {math: name for name, math in reversed(chosen.items())}
         # T2 and T_2 would print alike, so the later one keeps its name as typed.

@@ -43,7 +43,7 @@ def expanded_form(sheet: Sheet, result: OutputResult) -> Math:
 def value_with_interval(sheet: Sheet, result: OutputResult) -> Math:
     rounded, unit, ends = result.rounded, sheet.unit(result.name), result.headline.ends
     if not rounded.uncertainty:
-        return with_unit(numeral(rounded.value, sheet.language.decimal_sign, smallest=-4), unit)
+        return with_unit(numeral(rounded.value, sheet.language.decimal_sign), unit)
     if ends is None:
         pair = row(_mantissa(sheet, rounded.value, rounded), PLUS_MINUS, _mantissa(sheet, rounded.uncertainty, rounded))
         return _scaled(Fence(pair) if unit.parts or _exponent(rounded) else pair, rounded, unit)
@@ -64,7 +64,7 @@ def concise_form(sheet: Sheet, name: str, rounded: Rounded) -> Math:
 def rounded_number(sheet: Sheet, value: Decimal, rounded: Rounded) -> Math:
     """One of a result's numbers by itself, with the power of ten of its statement."""
     if not rounded.uncertainty:
-        return numeral(value, sheet.language.decimal_sign, smallest=-4)
+        return numeral(value, sheet.language.decimal_sign)
     return _scaled(_mantissa(sheet, value, rounded), rounded, Unit())
 
 
@@ -107,7 +107,7 @@ def finding_text(sheet: Sheet, finding: Finding) -> Text:
         if isinstance(fact, tuple):
             return sheet.symbols(fact)
         if isinstance(fact, Stated):
-            return with_unit(numeral(fact.number, sign, smallest=-4), fact.unit)
+            return with_unit(numeral(fact.number, sign), fact.unit)
         if isinstance(fact, Decimal):
             return numeral(to_digits(fact, 3).normalize(), sign)
         return fact if isinstance(fact, str) else numeral(Decimal(fact), sign)

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
-from symunc.notation.nodes import SLASH, THIN, Fence, Math, row
+from symunc.notation.nodes import SLASH, THIN, Fence, Link, Math, row
+from symunc.notation.plain import plain
 from symunc.report.document import Column, Table
 from symunc.report.numerals import unit_symbol
 from symunc.report.sheet import Sheet
@@ -17,7 +18,8 @@ def headed(sign: Math, unit: Unit) -> Column:
     return Column((row(sign, THIN, SLASH, THIN, Fence(symbol) if len(unit.parts) > 1 else symbol),), "decimal")
 
 
-def axis_label(name: str, unit: Unit) -> str:
+def axis_label(sign: Math | str, unit: Unit) -> str:
+    name = sign if isinstance(sign, str) else plain(sign.body if isinstance(sign, Link) else sign)
     return name if not unit.parts else f"{name} / ({unit})" if len(unit.parts) > 1 else f"{name} / {unit}"
 
 

@@ -70,7 +70,8 @@ class LatexWriter:
         for block in lay_out(blocks, room):
             # A blank line before a display would add an empty line to the page.
             joined = isinstance(block, SetEquations) and isinstance(previous, Paragraph | Note | SetEquations)
-            spelt += ["\n" if joined else "\n\n", self._block(block, follows_text=joined)]
+            led_in = isinstance(block, SetTable) and isinstance(previous, Paragraph) and previous.leads_in
+            spelt += ["\n" if joined else "\n\n" + "\\nopagebreak\n" * led_in, self._block(block, follows_text=joined)]
             previous = block
         return "".join(spelt[1:])
 

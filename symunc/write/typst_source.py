@@ -28,6 +28,7 @@ from symunc.write.latex import PAGE_WIDTH
 RECORD_FILE = "record.json"
 _ACCENTS = {"bar": "macron", "hat": "hat", "tilde": "tilde", "dot": "dot", "ddot": "dot.double", "vec": "arrow"}
 _SPACES = {"\u2009": 1 / 6, "\u2003": 1.0, "\u2007": 0.5}
+_FONTS = {"italic": "{}", "upright": "upright({})", "unit": "upright({})", "bold": "bold(upright({}))"}
 _ALIGNMENTS = {"left": "left", "text": "left", "right": "right", "decimal": "right"}
 
 
@@ -162,17 +163,11 @@ def _glyphs(glyphs: Glyphs) -> str:
     if style == "space":
         return "thin" if words == "\u2009" else f"#h({sum(_SPACES[space] for space in words):.3f}em)"
     if style == "number":
-        return words if "," not in words else f'class("normal", "{words}")'
-    if style == "italic" and len(words) == 1:
-        return words if words.isascii() or "Α" <= words <= "ϵ" else f"italic(\\{words})"
-    if style in ("italic", "upright", "unit", "bold"):
-        letters = " ".join(
-            letter if letter.isalnum() and letter.isascii() else f"\\u{{{ord(letter):x}}}" for letter in words
-        )
-        if style == "italic":
-            return f"italic({letters})" if not words.isascii() else f'class("normal", italic({_string(words)}))'
-        shape = f"upright({_string(words)})" if style != "bold" else f"bold(upright({letters}))"
-        return f'class("normal", {shape})'
+        return words.replace(",", r' class("normal", \,) ')
+    if style in _FONTS:
+        # Letter by letter, since Typst puts spaces around a string in mathematics.
+        letters = " ".join(c if c.isascii() and c.isalnum() else f'class("normal", \\u{{{ord(c):x}}})' for c in words)
+        return _FONTS[style].format(letters)
     if style in ("operator", "relation"):
         return "dot.op" if words == "·" else f"\\{words}"
     if style == "bracket":

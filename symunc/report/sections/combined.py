@@ -1,13 +1,14 @@
 """The combined standard uncertainty of each stage, with its correlation terms and its relative form."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from symunc.algebra.numeric import clean_sum
 from symunc.algebra.tree import symbol
 from symunc.derive.derivation import Stage
 from symunc.report import operands
 from symunc.report.digits import Figure
-from symunc.report.document import Block, Column, Heading, Paragraph, Table
+from symunc.report.document import Block, Column, Paragraph, Strong, Table
 from symunc.report.propagation import input_cross_term, propagation_of
 from symunc.report.sections import relative
 from symunc.report.sheet import MOST_TERMS, Sheet
@@ -27,9 +28,11 @@ def section(sheet: Sheet) -> Iterator[Block]:
             yield from _correlated_inputs(sheet, name) if name in stages else ()
         return
     for name, stage in stages.items():
-        if len(stages) > 1:
-            yield Heading(sheet.titled(name))
-        yield from _law(sheet, name)
+        opening, *rest = _law(sheet, name)
+        if len(stages) > 1 and isinstance(opening, Paragraph):
+            label = [Strong(f"{words},"), " "] if (words := sheet.label(name)) else []
+            opening = replace(opening, text=(*label, sheet.symbol(name), ". ", *opening.text))
+        yield from (opening, *rest)
         if isinstance(stage, Stage) and relative.applies(sheet, stage):
             yield from relative.blocks(sheet, stage)
         if name in sheet.evaluation.outputs and any(x in stages for x in stage.arguments):

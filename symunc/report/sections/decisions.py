@@ -104,7 +104,7 @@ def _diagram(sheet: Sheet, name: str, found: Conformity, index: int) -> Plot:
     return Plot(
         f"conformity-{index}",
         caption,
-        axis_label(name, sheet.unit(name)),
+        axis_label(sheet.symbol(name), sheet.unit(name)),
         (Axes(None, traces, 0.55),),
         sheet.language.decimal_sign,
     )

@@ -7,16 +7,16 @@ from symunc.evaluate.component import Component
 from symunc.evaluate.covariance import VarianceTerm
 from symunc.evaluate.coverage import SHAPE_FACTORS, Coverage, Dominance
 from symunc.evaluate.outputs import OutputResult
+from symunc.evaluate.rounding import round_result
 from symunc.notation.nodes import EMPTY, EQUALS, Frac, Math, digits, raised, row
 from symunc.report import operands, signs, statement
-from symunc.report.digits import Figure
+from symunc.report.digits import Figure, enough_for
 from symunc.report.document import Block, Equation, Heading, Paragraph, Text
 from symunc.report.propagation import input_cross_term, propagation_of, root_of_sum
 from symunc.report.sheet import MOST_TERMS, Sheet, typed
 from symunc.report.tables import matrix
 
 _EFFECTIVE = signs.letter("ν", "eff")
-_MOST_IN_A_FRACTION = 3
 _MOST_DERIVED_PAIRS = 10
 _LARGEST_MATRIX = 40
 
@@ -62,9 +62,11 @@ def coverage_operand(sheet: Sheet, coverage: Coverage) -> Expr:
     return sheet.term(signs.K, typed(coverage.k.normalize()) if coverage.p is None else Figure(coverage.k))
 
 
-def expanded_operand(sheet: Sheet, result: OutputResult, method: str, letter: str = "U") -> Expr:
-    figure = Figure(result.outcomes[method].U, sheet.unit(result.name))
-    return sheet.call(signs.letter(letter), sheet.symbol(result.name), figure)
+def expanded_operand(sheet: Sheet, result: OutputResult, method: str) -> Expr:
+    style, figure = sheet.evaluation.style, Figure(result.outcomes[method].U, sheet.unit(result.name))
+    if method == result.method and figure.value:
+        figure = enough_for(figure, lambda U: round_result(U, U, style.digits, style.rounding, None).uncertainty)
+    return sheet.call(signs.letter("U"), sheet.symbol(result.name), figure)
 
 
 def _correlation_lines(sheet: Sheet, a: str, b: str) -> Iterator[Equation]:
@@ -137,7 +139,7 @@ def _dominance_lines(sheet: Sheet, name: str, coverage: Coverage, found: Dominan
 def _degrees_of_freedom(sheet: Sheet, name: str) -> Iterator[Block]:
     first = sheet.first
     terms = [term for term in first.uncertainties.terms(first.c(name)) if term.variance]
-    effective = sheet.term(_EFFECTIVE, Figure(first.dof[name]))
+    effective = sheet.term(_EFFECTIVE, operands.dof_figure(first.dof[name]))
     if len(terms) == 1:
         key = "expanded.one-component" if len(terms[0].components) == 1 else "expanded.one-group"
         yield sheet.paragraph(key, dof=sheet.stating(_EFFECTIVE, sheet.figure(effective)))
@@ -152,9 +154,10 @@ def _degrees_of_freedom(sheet: Sheet, name: str) -> Iterator[Block]:
         lines += [sheet.line(effective, u**4 / spread)]
     else:
         sizes = [_term_size(sheet, name, term, lines) for term in finite]
-        parts = total(size**4 / sheet.term(EMPTY, Figure(term.dof)) for size, term in zip(sizes, finite, strict=True))
-        if len(finite) <= _MOST_IN_A_FRACTION:
-            lines.append(sheet.line(effective, u**4 / parts, shown_as=sheet.formula(u**4 / spread)))
+        counts = [sheet.term(signs.indexed(signs.NU, "i"), Figure(term.dof)) for term in finite]
+        parts = total(size**4 / count for size, count in zip(sizes, counts, strict=True))
+        if len(finite) == 1:
+            lines.append(sheet.line(effective, counts[0] * (u / sizes[0]) ** 4))
         else:
             lines += [sheet.line(spread, parts, shown_as=EMPTY), sheet.line(effective, u**4 / spread)]
     text = sheet.say("expanded.welch")
@@ -167,7 +170,8 @@ def _term_size(sheet: Sheet, name: str, term: VarianceTerm, lines: list[Equation
     """A term's contribution; that of a correlated group adds the lines of its joint variance."""
     figure = Figure(term.variance.sqrt(), sheet.unit(name))
     if len(term.components) == 1:
-        return sheet.term(EMPTY, Figure(abs(operands.contribution(sheet, name, term.components[0]).value), figure.unit))
+        contribution = Figure(abs(operands.contribution(sheet, name, term.components[0]).value), figure.unit)
+        return sheet.call(signs.indexed(signs.letter("u"), "i"), sheet.symbol(name), contribution)
     members = list(dict.fromkeys(part.input for part in term.components))
     size = sheet.call(
         signs.letter("u", signs.listed([sheet.symbol(x) for x in members[:4]], more=len(members) > 4)),

@@ -15,8 +15,8 @@ from symunc.evaluate.methods.worst_case import Changes, Limits
 from symunc.evaluate.outputs import OutputResult
 from symunc.notation.nodes import EMPTY, PLUS, row
 from symunc.report import operands, signs, statement
-from symunc.report.digits import Figure
-from symunc.report.document import Block, Column, Equation, Heading, Paragraph, Table
+from symunc.report.digits import USUAL_DIGITS, Figure
+from symunc.report.document import Block, Column, Equation, Heading, Inline, Paragraph, Table
 from symunc.report.propagation import root_of_sum, twice
 from symunc.report.sections import approximate, relative, second_order
 from symunc.report.sections.expanded import coverage_operand, expanded_operand
@@ -60,11 +60,13 @@ def comparison(sheet: Sheet, result: OutputResult) -> Table:
 
 
 def _limits(sheet: Sheet, limits: Mapping[str, Decimal]) -> tuple[dict[str, Expr], list[Block]]:
-    """Each input's limit as an operand, and the lines for those that are not a single stated limit."""
-    terms, lines, unlimited = {}, [], False
-    for name, limit in limits.items():
+    """Each input's limit as an operand, and the blocks that give those not yet given."""
+    known: dict[str, Expr] = sheet.once("limits", dict)
+    stated: list[Inline] = []
+    lines, unlimited = [], False
+    for name in [name for name in limits if name not in known]:
         parts, unit = sheet.first.uncertainties.components[name], sheet.unit(name)
-        terms[name] = sheet.term(signs.letter("Δ", sheet.symbol(name)), Figure(limit, unit))
+        known[name] = sheet.term(signs.letter("Δ", sheet.symbol(name)), Figure(limits[name], unit))
         unlimited |= any(part.limit is None for part in parts)
         pieces = [
             UNLIMITED_FACTOR * operands.component_uncertainty(sheet, part)
@@ -72,9 +74,14 @@ def _limits(sheet: Sheet, limits: Mapping[str, Decimal]) -> tuple[dict[str, Expr
             else sheet.term(operands.limit_sign(sheet, part), Figure(part.limit, unit))
             for part in parts
         ]
-        lines.append(sheet.line(terms[name], total(pieces)))
+        if total(pieces).args:
+            lines.append(sheet.line(known[name], total(pieces)))
+        else:
+            stated.append(sheet.stating(sheet.sign(known[name]), sheet.figure(known[name])))
     text = sheet.say("methods.limits") + ((" ", *sheet.say("methods.unlimited")) if unlimited else ())
-    return terms, sheet.introduced(text, lines)
+    blocks = sheet.introduced(text, lines)
+    blocks += [sheet.paragraph("methods.stated-limits", limits=sheet.language.listed(stated))] if stated else []
+    return {name: known[name] for name in limits}, blocks
 
 
 def _sum_line(sheet: Sheet, result: Expr, terms: Sequence[Expr]) -> list[Equation]:
@@ -119,7 +126,7 @@ def _relative_maximum(sheet: Sheet, stage: Stage, limits: Mapping[str, Expr], er
             figure = Figure(sheet.value(total(pieces)), sheet.figure(factor.value).unit)
             limit = sheet.call(signs.letter("Δ"), sheet.sign(factor.value), figure)
             lines += [*factor.lines, sheet.line(limit, total(pieces))]
-        terms.append(operands.scaled(unsigned(factor.power), limit / Expr("abs", factor.value)))
+        terms.append(operands.scaled(unsigned(factor.power), limit / operands.magnitude(sheet, factor.value)))
     lines += _sum_line(sheet, relative.ratio(sheet, stage.name, error), terms)
     yield from sheet.introduced(sheet.say("methods.maximum.relative"), lines)
 
@@ -131,9 +138,10 @@ def _changes(sheet: Sheet, result: OutputResult, method: str, working: Changes) 
         yield from blocks
     else:
         steps = {x: operands.uncertainty(sheet, x) for x in working.steps}
-    changes, rows = {}, []
+    changes, rows, largest = {}, [], max(map(abs, working.changes.values()))
     for x, change in working.changes.items():
-        changes[x] = sheet.term(signs.letter("δ", sheet.symbol(x)), Figure(change, unit))
+        least = max(USUAL_DIGITS - (largest.adjusted() - change.adjusted()), 2)  # a small change needs few digits
+        changes[x] = sheet.term(signs.letter("δ", sheet.symbol(x)), Figure(change, unit, least=least if change else 2))
         raised = Figure(
             sheet.value(symbol(x) + steps[x]),
             sheet.unit(x),

@@ -132,7 +132,9 @@ def _plot(sheet: Sheet, name: str, trials: Trials, index: int) -> Plot:
     traces.append(Trace("rule", [end / factor for end in sampled.shortest], label=word("plot.shortest")))
     axes = (Axes(word("plot.density"), tuple(traces), 2.2),)
     caption = sheet.say("monte-carlo.caption", y=sheet.symbol(name))
-    return Plot(f"density-{index}", caption, axis_label(name, sheet.unit(name)), axes, sheet.language.decimal_sign)
+    return Plot(
+        f"density-{index}", caption, axis_label(sheet.symbol(name), sheet.unit(name)), axes, sheet.language.decimal_sign
+    )
 
 
 def _density(t: float, dof: float) -> float:

@@ -62,7 +62,7 @@ def sized(sheet: Sheet, size: Size, sign: Math, name: str) -> Expr:
     if not size.relative:
         return sheet.term(sign, as_stated(size.stated))
     share = as_stated(size.stated)
-    return sheet.term(sheet.quantity(share), share, is_number=True) * Expr("abs", symbol(name))
+    return sheet.term(sheet.quantity(share), share, is_number=True) * operands.magnitude(sheet, symbol(name))
 
 
 def _listing(sheet: Sheet, name: str, values: Numbers) -> Text:

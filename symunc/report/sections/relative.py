@@ -85,14 +85,18 @@ def applies(sheet: Sheet, stage: Stage) -> bool:
 
 def ratio(sheet: Sheet, name: str, size: Expr) -> Expr:
     """size/|y| as an operand, in per cent unless it is tiny."""
+    y = sheet.symbol(name)
     share = sheet.value(size) / abs(sheet.evaluation.derivation.values[name])
-    return sheet.term(Frac(sheet.sign(size), Fence(sheet.symbol(name), "|", "|")), Figure(share, _unit_for(share)))
+    return sheet.term(
+        Frac(sheet.sign(size), y if sheet.value(symbol(name)) > 0 else Fence(y, "|", "|")),
+        Figure(share, _unit_for(share)),
+    )
 
 
 def blocks(sheet: Sheet, stage: Stage) -> Iterator[Block]:
     name, u = stage.name, operands.uncertainty(sheet, stage.name)
     powers, w = _uncertain(sheet, stage), ratio(sheet, name, u)
-    back = sheet.line(u, w * Expr("abs", symbol(name)), shown_as=EMPTY)
+    back = sheet.line(u, w * operands.magnitude(sheet, symbol(name)), shown_as=EMPTY)
     if len(powers) > MOST_TERMS or sum(len(factor.symbols) for factor in powers) > MOST_TERMS:
         plain = all(factor.op == "symbol" and factor.name not in operands.stages(sheet) for factor in powers)
         if plain and not sheet.first.uncertainties.active_links(sheet.first.c(name)):
@@ -112,7 +116,9 @@ def blocks(sheet: Sheet, stage: Stage) -> Iterator[Block]:
             via.append(signed(sheet, Figure(sheet.value(terms[-1]), unit**2)))
     if len(terms) == 1:
         only = factors[0]
-        lines.append(sheet.line(w, operands.scaled(unsigned(only.power), only.u / Expr("abs", only.value))))
+        lines.append(
+            sheet.line(w, operands.scaled(unsigned(only.power), only.u / operands.magnitude(sheet, only.value)))
+        )
     elif len(terms) <= 2:
         lines.append(sheet.line(w, sqrt(total(terms)), via=sqrt(total(via))))
     else:
@@ -121,7 +127,6 @@ def blocks(sheet: Sheet, stage: Stage) -> Iterator[Block]:
     shape = product(f.value if f.power.value == 1 else f.value**f.power for f in factors)
     proportion = row(sheet.symbol(name), relation("∝"), sheet.formula(shape, inline=True))
     yield from sheet.introduced(sheet.say("relative.product", form=proportion), [*lines, back])
-    yield from parts_of(sheet).definitions()
 
 
 def _uncertain(sheet: Sheet, stage: Stage) -> dict[Expr, Decimal]:
@@ -135,8 +140,12 @@ def _unit_for(share: Decimal) -> Unit:
 def _value(sheet: Sheet, expr: Expr, lines: list[Equation]) -> Expr:
     """A factor as one operand: a quantity, a named part, or a short formula that adds the line for its value."""
     parts = parts_of(sheet)
-    if expr.op == "symbol" or parts.length(expr) > _LONGEST_UNNAMED:
-        return expr if expr.op == "symbol" else parts.name(expr)
+    if expr.op == "symbol":
+        return expr
+    if parts.length(expr) > _LONGEST_UNNAMED:
+        value = parts.name(expr)
+        lines += parts.defining_lines()
+        return value
     value = sheet.term(sheet.formula(expr, inline=True), parts.figure(expr))
     lines.append(sheet.line(value, expr, shown_as=EMPTY))
     return value
@@ -150,6 +159,7 @@ def _factor(sheet: Sheet, expr: Expr, power: Decimal, lines: list[Equation]) -> 
     value = _value(sheet, expr, lines)
     sign = sheet.sign(value)
     slopes = {x: parts.shortened(slope) for x, slope in gradient(expr).items() if sheet.first.u.get(x)}
+    lines += parts.defining_lines()
     variance = clean_sum(map(sheet.value, propagation.squares(slopes) + propagation.cross_terms(slopes)))
     u = sheet.call(signs.letter("u"), sign, Figure(max(variance, NIL).sqrt(), sheet.figure(value).unit))
     lines += [line for pair in propagation.pairs(list(slopes)) for line in propagation.covariance_lines(*pair)]

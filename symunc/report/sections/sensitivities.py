@@ -94,6 +94,7 @@ def _implicit(sheet: Sheet, stage: ImplicitStage) -> Iterator[Block]:
     yield from parts.lines(items)
     if not several:
         y = stage.names[0]
+        slopes = {key: sheet.term(signs.sloped(sheet.sign(term)), sheet.figure(term)) for key, term in slopes.items()}
         lines = [
             sheet.line(operands.derivative(sheet, y, x), -(slopes.get((0, x), ZERO) / slopes[0, y])) for x in varying
         ]
