@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from symunc import limits
 from symunc.algebra.numeric import precise
-from symunc.data.read import read_table
 from symunc.data.table import Table, source_of
 from symunc.errors import ModelError, located
 from symunc.evaluate.inputs import declared_estimate
@@ -184,6 +183,8 @@ class Model:
         encoding: str | None = None,
     ) -> Table:
         """Read a CSV, TSV, text or spreadsheet file, relative to the model file. `table["U1"]` gives a column."""
+        from symunc.data.read import read_table
+
         if not isinstance(path, str | os.PathLike):
             raise ModelError(f"The path must be text, not {described(path)}.", 'Write it like "data.csv".')
         given = Path(as_text(os.fspath(path), "The path")).expanduser()

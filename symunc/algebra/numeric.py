@@ -2,10 +2,12 @@
 
 import operator
 import sys
+from collections import ChainMap
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import ROUND_HALF_EVEN, Context, Decimal, DecimalException, getcontext, localcontext
 from fractions import Fraction
+from typing import cast
 
 import mpmath
 
@@ -56,6 +58,11 @@ def clean_sum(terms: Iterable[Decimal]) -> Decimal:
 
 def quadrature(terms: Iterable[Decimal]) -> Decimal:
     return sum((term * term for term in terms), NIL).sqrt()
+
+
+def overlay(changes: dict[str, Decimal], values: Mapping[str, Decimal]) -> Mapping[str, Decimal]:
+    """The values with some of them changed. Nothing is copied, and later changes show through."""
+    return ChainMap(changes, cast("dict[str, Decimal]", values))
 
 
 class Evaluator:

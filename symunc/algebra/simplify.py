@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import gcd, lcm
 
 from symunc.algebra.functions import FUNCTIONS
-from symunc.algebra.tree import ONE, ZERO, Expr, number, product, rewrite, total
+from symunc.algebra.tree import ONE, ZERO, Expr, number, product, rewrite, total, walk
 
 _LARGEST_TIDIED = 120  # nodes; gathering common factors costs the square of this
 _LARGEST_FOLDED_BITS = 4000
@@ -128,7 +128,7 @@ def undistribute(expr: Expr) -> Expr:
 
 def tidy(derivative: Expr) -> Expr:
     """The shorter way to write a derivative, if one of a few rules finds it."""
-    if not derivative.args or derivative.size > _LARGEST_TIDIED:
+    if derivative.size > _LARGEST_TIDIED or not any(node.op in ("add", "sin", "sinh") for node in walk(derivative)):
         return derivative
 
     def rule(node: Expr) -> Expr:

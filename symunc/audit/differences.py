@@ -1,11 +1,10 @@
 """The second route to every derivative: central differences at high precision, which use none of the algebra."""
 
-from collections import ChainMap
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal, localcontext
 from random import Random
 
-from symunc.algebra.numeric import NIL, Evaluator, UndefinedError, decimal
+from symunc.algebra.numeric import NIL, Evaluator, UndefinedError, decimal, overlay
 from symunc.derive import roots
 from symunc.derive.derivation import ImplicitStage, Stage
 from symunc.errors import ModelError
@@ -29,7 +28,7 @@ def _partials(first: FirstOrder) -> Iterator[str]:
     home = Evaluator(values)
 
     def at(stage: Stage | ImplicitStage, shifts: Mapping[str, Decimal]) -> Mapping[str, Decimal]:
-        point = ChainMap({name: values[name] + shift for name, shift in shifts.items()}, values)  # type: ignore[arg-type]
+        point = overlay({name: values[name] + shift for name, shift in shifts.items()}, values)
         if isinstance(stage, Stage):
             return {stage.name: Evaluator(point, home)(stage.expr)}
         return roots.solve(stage, point, [values[name] for name in stage.names])

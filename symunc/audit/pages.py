@@ -22,7 +22,7 @@ _LEADING = 3  # digits before the decimal sign that are compared; longer runs ar
 @precise()
 def missing_results(evaluation: Evaluation, pages: str) -> Iterator[str]:
     sheet, text = Sheet(evaluation), _squeezed(pages)
-    for name, result in evaluation.outputs.items():
+    for result in evaluation.outputs.values():
         line = statement.result_line(sheet, result)
         assert isinstance(line, Row)
         stated = plain(Row(line.items[line.items.index(EQUALS) :]))

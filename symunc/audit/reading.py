@@ -15,8 +15,10 @@ from symunc.model.declarations import Declarations
 from symunc.provenance import Provenance
 from symunc.write.typst_source import RECORD_FILE
 
-_KEYS = {"quantities": dict, "correlations": dict, "characteristics": dict, "model": dict, "provenance": dict}
-_KEYS |= {"instrument_checks": list, "claims": list, "findings": list}  # type: ignore[dict-item]
+_KEYS: dict[str, type] = {
+    **dict.fromkeys(("quantities", "correlations", "characteristics", "model", "provenance"), dict),
+    **dict.fromkeys(("instrument_checks", "claims", "findings"), list),
+}
 _ORIGINAL = "Ask for the .json or the .pdf exactly as symunc build wrote it."
 _MOST_PAGES = 5000
 

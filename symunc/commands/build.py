@@ -104,7 +104,7 @@ def watch_files(paths: Sequence[Path], options: Options, *, debug: bool) -> int:
 def _build(model: Model, source: HashedFile | None, name: str, options: Options) -> Outcome:
     evaluation, provenance = evaluated(model, source, options)
     outputs = Outputs(name, evaluation, provenance, options.engine, options.template)
-    files = {file: content for kind in options.formats for file, content in FORMATS[kind](outputs).items()}
+    files = outputs.files(options.formats)
     read = {path.resolve() for path in model._paths_read}
     if clash := next(
         (options.out / file for file in files if "/" not in file and (options.out / file).resolve() in read), None

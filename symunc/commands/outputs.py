@@ -1,8 +1,9 @@
 """The files of one build, by format."""
 
 import re
-from collections.abc import Callable, Mapping
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property, partial
 from pathlib import Path
 
 from symunc.audit.record import make_record, serialise
@@ -11,7 +12,7 @@ from symunc.provenance import Provenance
 from symunc.report.budget_rows import budget_rows
 from symunc.report.document import Document
 from symunc.report.explain import explain
-from symunc.write import engines, fragments, html, latex, latex_text, plots, spreadsheets, templates, typst_source
+from symunc.write import engines, fragments, latex, latex_text, plots, spreadsheets, templates, typst_source
 
 ENGINES = ("typst", *engines.TEX_ENGINES)
 _PLOT_FILE = re.compile(r"(fit|density|characteristic|conformity)-\d+\.pdf")
@@ -31,29 +32,36 @@ class Outputs:
         self._template = template
         self._parts = latex.tex_safe(name)
 
+    def files(self, formats: Sequence[str]) -> dict[str, bytes]:
+        """The PDF engine runs outside Python, so the other formats are made meanwhile."""
+        with ThreadPoolExecutor(1) as pool:
+            pdf = pool.submit(self._typesetting()) if "pdf" in formats else None
+            files = {
+                file: content for kind in formats if kind != "pdf" for file, content in _WRITERS[kind](self).items()
+            }
+            return files | ({f"{self.name}.pdf": pdf.result()} if pdf else {})
+
+    def _typesetting(self) -> Callable[[], bytes]:
+        assets = templates.assets(self._template)
+        if self._engine == "typst":
+            figures = {f"{plot.name}.svg": plots.draw(plot, "svg") for plot in self._document.plots}
+            source = typst_source.report(self._document, self._template)
+            return partial(engines.with_typst, source, assets | figures, self._record, self.notices.append)
+        if rare := latex_text.needs_unicode_engine(self._latex):
+            self.notices.append(f"Where TeX's fonts lack {' '.join(rare[:20])}, the PDF gives the code point instead.")
+        return partial(engines.with_tex, self._engine, self._latex, assets | self._figures, self._record)
+
     def tex(self) -> dict[str, bytes]:
         parts = fragments.fragments(self._document, self.name, self._template)
         texts = {f"{self.name}.tex": self._latex} | {f"{self._parts}/{file}": text for file, text in parts.items()}
         return {file: text.encode() for file, text in texts.items()} | self._figures
 
-    def pdf(self) -> dict[str, bytes]:
-        assets = templates.assets(self._template)
-        if self._engine == "typst":
-            figures = {f"{plot.name}.svg": plots.draw(plot, "svg") for plot in self._document.plots}
-            source = typst_source.report(self._document, self._template)
-            content = engines.with_typst(source, assets | figures, self._record, self.notices.append)
-        else:
-            content = engines.with_tex(self._engine, self._latex, assets | self._figures, self._record)
-            if rare := latex_text.needs_unicode_engine(self._latex):
-                self.notices.append(
-                    f"Where TeX's fonts lack {' '.join(rare[:20])}, the PDF gives the code point instead."
-                )
-        return {f"{self.name}.pdf": content}
-
     def json(self) -> dict[str, bytes]:
         return {f"{self.name}.json": self._record}
 
     def html(self) -> dict[str, bytes]:
+        from symunc.write import html
+
         return {f"{self.name}.html": html.page(self._document, self._template).encode()}
 
     def csv(self) -> dict[str, bytes]:
@@ -95,11 +103,11 @@ class Outputs:
         return {f"{self._parts}/{plot.name}.pdf": plots.draw(plot, "pdf") for plot in self._document.plots}
 
 
-FORMATS: dict[str, Callable[[Outputs], dict[str, bytes]]] = {
+_WRITERS: dict[str, Callable[[Outputs], dict[str, bytes]]] = {
     "tex": Outputs.tex,
-    "pdf": Outputs.pdf,
     "json": Outputs.json,
     "html": Outputs.html,
     "csv": Outputs.csv,
     "xlsx": Outputs.xlsx,
 }
+FORMATS = ("pdf", *_WRITERS)

@@ -1,11 +1,10 @@
 """Solving implicit equations, and the sensitivities of their solution."""
 
-from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from decimal import Decimal, DecimalException
 
 from symunc.algebra.matrices import inverse, times
-from symunc.algebra.numeric import NIL, NOISE, UNITY, Evaluator, UndefinedError
+from symunc.algebra.numeric import NIL, NOISE, UNITY, Evaluator, UndefinedError, overlay
 from symunc.algebra.tree import ZERO
 from symunc.derive.derivation import ImplicitStage
 from symunc.errors import ModelError
@@ -67,7 +66,7 @@ def singular(stage: ImplicitStage) -> ModelError:
 
 
 def _at(stage: ImplicitStage, values: Mapping[str, Decimal], point: Sequence[Decimal]) -> Evaluator:
-    return Evaluator(ChainMap(dict(zip(stage.names, point, strict=True)), values))  # type: ignore[arg-type]
+    return Evaluator(overlay(dict(zip(stage.names, point, strict=True)), values))
 
 
 def _norm(step: Sequence[Decimal], reach: Sequence[Decimal]) -> Decimal:

@@ -1,11 +1,10 @@
 """The rules for °C and °F. They end with every offset written into the equation, where the reader can see it."""
 
-from collections import ChainMap
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 
-from symunc.algebra.numeric import NIL, UNITY, Evaluator, UndefinedError
+from symunc.algebra.numeric import NIL, UNITY, Evaluator, UndefinedError, overlay
 from symunc.algebra.simplify import canonical, split_coefficient, split_power
 from symunc.algebra.text import brief
 from symunc.algebra.tree import MINUS_ONE, Expr, rewrite, symbol, walk
@@ -178,8 +177,7 @@ class _Rules:
             }
             try:
                 before, after = (
-                    Evaluator(ChainMap({_SHIFT: shift}, nearby, self.values))(shifted)  # type: ignore[arg-type]
-                    for shift in (NIL, _STEP)
+                    Evaluator(overlay({_SHIFT: shift, **nearby}, self.values))(shifted) for shift in (NIL, _STEP)
                 )
             except UndefinedError:
                 continue

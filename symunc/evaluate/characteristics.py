@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import pairwise
 
 from symunc.algebra.numeric import INFINITY, NIL, UNITY, clean_sum, decimal
 from symunc.errors import located
@@ -83,8 +84,8 @@ class CurveResult:
     def findings(self) -> Iterator[Finding]:
         for lookup in self.declared.lookups:
             if not self.spans[0].start <= lookup.position <= self.spans[-1].end:
-                facts = {"curve": self.declared.name, "position": Stated(lookup.position, self.position_unit)}
-                yield Finding("extrapolation", "beyond", facts)  # type: ignore[arg-type]
+                position = Stated(lookup.position, self.position_unit)
+                yield Finding("extrapolation", "beyond", {"curve": self.declared.name, "position": position})
 
 
 def analyse_curve(curve: Characteristic, first: FirstOrder, own_units: tuple[str, ...]) -> CurveResult:
@@ -92,11 +93,11 @@ def analyse_curve(curve: Characteristic, first: FirstOrder, own_units: tuple[str
     unit = first.derivation.measures[curve.points[0]].unit
     spans = [_span(curve, first, index, index + 1) for index in range(count - 1)]
     with located(curve.place):
-        u_max = curve.u_max and size_of(curve.u_max, unit, NIL, own_units)
+        u_max = size_of(curve.u_max, unit, NIL, own_units) if curve.u_max else None
     kept = None if curve.min_ratio is None else _fewest_points(curve, first, statistical, curve.min_ratio)
     bridges = [
         (curve.points[inner], _span(curve, first, left, right))
-        for left, right in zip(kept or [], (kept or [])[1:], strict=False)
+        for left, right in pairwise(kept or [])
         for inner in range(left + 1, right)
     ]
     needed = None if kept is None else [curve.points[index] for index in kept]

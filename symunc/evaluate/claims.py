@@ -185,10 +185,11 @@ def _derivative(
     partials: Mapping[str, Mapping[str, Decimal | None]],
     sensitivities: Mapping[str, Mapping[str, Decimal | None]],
 ) -> Decimal | None:
+    wrt = claim.wrt or ""
     for found in (partials.get(claim.name, {}), sensitivities[claim.name]):
-        if claim.wrt in found:
-            return found[claim.wrt]
-    if claim.wrt in sensitivities.get(claim.wrt or "", {}):
+        if wrt in found:
+            return found[wrt]
+    if wrt in sensitivities[wrt]:
         return NIL  # an input that the quantity does not depend on
     raise ModelError(
         f"{claim.wrt} is neither an argument of the equation for {claim.name} nor an input.",

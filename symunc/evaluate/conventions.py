@@ -36,7 +36,7 @@ def _cnbop_coverage(first: FirstOrder, name: str) -> Coverage | None:
         scattered = any(part.type == "A" and part.u for part in first.uncertainties.components[source])
         return None if scattered else Coverage(_CNBOP_RECTANGULAR, "type-b-alone")
     found = dominance(first, name, 1)
-    return found and Coverage(_CNBOP_RECTANGULAR, "one-dominates", dominance=found)
+    return Coverage(_CNBOP_RECTANGULAR, "one-dominates", dominance=found) if found else None
 
 
 @dataclass(frozen=True)

@@ -136,7 +136,7 @@ class Decider:
             on_scales = "difference" not in (self._measures[name].temperature, self._measures[standard].temperature)
             factor, offset = conversion(self._measures[standard].unit, unit, temperature=on_scales)
             reference = (values[standard] / self._measures[standard].unit.factor * factor + offset) * unit.factor
-            max_error = declared.max_error and size_of(declared.max_error, unit, reference, self._model.units)
+            max_error = size_of(declared.max_error, unit, reference, self._model.units) if declared.max_error else None
             if declared.max_relative and not reference:
                 raise ModelError(f"{standard} is zero, so there is no relative error.", "Give max_error alone.")
         output = self._outputs[name].declared if name in self._outputs else Output(name=name)

@@ -1,6 +1,5 @@
 """The partial derivatives' values, joined by the chain rule, and the first-order uncertainty of every quantity."""
 
-from collections import ChainMap
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -8,7 +7,7 @@ from typing import TypeAlias
 
 from symunc import limits
 from symunc.algebra.matrices import inverse, times
-from symunc.algebra.numeric import NIL, UNITY, Evaluator, clean_sum
+from symunc.algebra.numeric import NIL, UNITY, Evaluator, clean_sum, overlay
 from symunc.algebra.tree import Expr
 from symunc.derive import roots
 from symunc.derive.derivation import Derivation, ImplicitStage, Stage
@@ -86,7 +85,7 @@ def reevaluate(derivation: Derivation, shifts: Mapping[str, Decimal], wanted: It
             needed.update(stage.arguments)
             stages.append(stage)
     changed = {name: derivation.values[name] + shift for name, shift in shifts.items()}
-    values = ChainMap(changed, derivation.values)  # type: ignore[arg-type]
+    values = overlay(changed, derivation.values)
     evaluate = Evaluator(values, near=Evaluator(derivation.values))
     for stage in reversed(stages):
         if any(name in changed for name in stage.arguments):

@@ -54,8 +54,8 @@ class FitResult:
 def fit(declared: Fit, x_unit: Unit, y_unit: Unit) -> FitResult:
     _check(declared)
     x, y = _in_si(declared.x, x_unit), _in_si(declared.y, y_unit)
-    weights = [UNITY] * len(x) if declared.u_y is None or declared.u_x is not None else None
-    weights = weights or [1 / (u * u) for u in _in_si(declared.u_y, y_unit)]
+    by_u_y = declared.u_y is not None and declared.u_x is None
+    weights: Vector = [1 / (u * u) for u in _in_si(declared.u_y, y_unit)] if by_u_y else [UNITY] * len(x)
     coefficients, cofactors, sums = _polynomial(x, y, weights, declared.powers)
     if declared.u_x is not None:
         spreads = _in_si(declared.u_x, x_unit), _in_si(declared.u_y, y_unit)
@@ -127,7 +127,10 @@ def _about_the_means(sums: dict[str, Decimal]) -> dict[str, Decimal]:
 def _york(
     x: Vector, y: Vector, u_x: Vector, u_y: Vector, slope: Decimal
 ) -> tuple[Vector, Matrix, dict[str, Decimal], Vector]:
-    """York et al., Am. J. Phys. 72 (2004) 367, for uncorrelated errors. The secant rule speeds the end of the search."""
+    """York et al., Am. J. Phys. 72 (2004) 367, for uncorrelated errors.
+
+    The secant rule speeds the end of the search.
+    """
     last: tuple[Decimal, Decimal] | None = None
     for iteration in range(_YORK_ITERATIONS):
         variances = [b * b + (slope * a) ** 2 for a, b in zip(u_x, u_y, strict=True)]

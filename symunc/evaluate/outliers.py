@@ -56,7 +56,8 @@ def dixon(values: Numbers) -> OutlierTest:
 def grubbs(values: Numbers) -> OutlierTest:
     count = len(values)
     mean, s = series.mean(values), series.standard_deviation(values)
-    suspect = max(int(np.argmax(values)), int(np.argmin(values)), key=lambda index: abs(decimal(values[index]) - mean))
+    highest, lowest = int(np.argmax(values)), int(np.argmin(values))
+    suspect = highest if decimal(values[highest]) - mean >= mean - decimal(values[lowest]) else lowest
     t = two_sided_quantile(1 - GRUBBS_LEVEL / count, Decimal(count - 2))
     return OutlierTest(
         "grubbs",

@@ -1,11 +1,10 @@
 """Where an equation has a kink, a jump, a pole or the edge of its domain."""
 
-from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 
 from symunc.algebra.functions import FUNCTIONS
-from symunc.algebra.numeric import NOISE, UNITY, Evaluator, UndefinedError
+from symunc.algebra.numeric import NOISE, UNITY, Evaluator, UndefinedError, overlay
 from symunc.algebra.tree import COMPARISONS, Expr
 
 _NEAR, _NEARER = Decimal("1e-12"), Decimal("1e-20")
@@ -48,7 +47,7 @@ def breaks_along(name: str, expr: Expr, partial: Expr, values: Mapping[str, Deci
     try:
         for direction in (1, -1):
             shifted = ({name: values[name] + direction * step * size} for step in (_NEAR, _NEARER))
-            near, nearer = (Evaluator(ChainMap(point, values), here) for point in shifted)  # type: ignore[arg-type]
+            near, nearer = (Evaluator(overlay(point, values), here) for point in shifted)
             for function in (expr, partial):
                 home = here(function)
                 remaining = abs(nearer(function) - home)

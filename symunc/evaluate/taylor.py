@@ -143,8 +143,8 @@ class Tape:
         if all(self._add(arg) is None for arg in args):
             return None
         if op == "atan2":  # these differ from it by a constant
-            y, x = args
-            turned = Expr("atan", y / x) if abs(value(x)) > abs(value(y)) else -Expr("atan", x / y)
+            rise, run = args
+            turned = Expr("atan", rise / run) if abs(value(run)) > abs(value(rise)) else -Expr("atan", run / rise)
             return self._add(turned)
         if op == "pow" and self._add(args[1]) is not None:
             return self._add(Expr("exp", args[1] * Expr("log", args[0]))) if value(args[0]) > 0 else None

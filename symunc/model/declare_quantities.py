@@ -39,11 +39,11 @@ def declare_input(draft: Draft, naming: dict[str, Any], value: object, component
                 "Write u=... for a standard uncertainty, Rectangular(...) for a limit or Certificate(..., k=2).",
             )
     specifications = tuple(specification_of(item) for item in components if isinstance(item, Component))
-    declared = Input(**naming | {"unit": naming["unit"] or ""}, specifications=specifications)
+    declared = replace(Input(**naming, specifications=specifications), unit=naming["unit"] or "")
     if isinstance(value, Between):
         declared = replace(declared, between=value._ends)
     elif isinstance(value, Readings) or (hasattr(value, "__iter__") and not _is_scalar(value)):
-        readings = value if isinstance(value, Readings) else Readings(value)  # type: ignore[arg-type]
+        readings = value if isinstance(value, Readings) else Readings(value)
         unit = _unit_or_header(draft, declared.unit or "", readings._column)
         values, origin = in_unit(readings._series.values, readings._column, draft.unit(unit), draft.own_units)
         declared = replace(declared, unit=unit, series=replace(readings._series, values=values, origin=origin))

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 import sympy
@@ -83,7 +84,7 @@ def declare_curve(
     if len(places) != len(controls):
         raise ModelError(f"There are {len(controls)} control points but {len(places)} positions.", "Give one for each.")
     ordered = sorted(zip(places, (point.name for point in controls), strict=True))
-    for (position, first), (following, second) in zip(ordered, ordered[1:], strict=False):
+    for (position, first), (following, second) in pairwise(ordered):
         if position == following:
             raise ModelError(
                 f"The control points {first} and {second} have the same position, {position:f}.",

@@ -1,15 +1,19 @@
 """Generous estimates of printed widths, in ems. They let lines be broken once for every format."""
 
 import unicodedata
+from functools import lru_cache
 
 from symunc.notation.nodes import Accent, Cases, Fence, Frac, Glyphs, Link, Math, Root, Row, Script
 
 _SCRIPT = 0.8
-_SPACES = {"\u2009": 0.17, "\u2003": 1.0, "\u2007": 0.5}
+_CODE_POINT = 4.5  # a character that the fonts lack is printed as [U+4E2D]
+_BY_STYLE = {"operator": 1.24, "relation": 1.35, "large": 1.7, "bracket": 0.65}
+SPACE_WIDTHS = {"\u2009": 1 / 6, "\u2003": 1.0, "\u2007": 0.5}
 _NARROW = dict.fromkeys("iljI.,:;'!|[] ", 0.34) | dict.fromkeys("ftr()-°′", 0.42)
 _WIDE = dict.fromkeys("mw%", 0.86) | dict.fromkeys("MW—∞‰…⋯@", 1.05)
 
 
+@lru_cache(maxsize=65536)
 def text_width(text: str) -> float:
     if text.isdigit():
         return 0.5 * len(text)
@@ -23,27 +27,24 @@ def _character_width(character: str) -> float:
         return 0.77 if character.isupper() or character in "&#+=<>" else 0.52
     if unicodedata.name(character, "").startswith(("LATIN", "GREEK", "MICRO")):
         return 0.8 if character.isupper() else 0.58
-    return 0.8 if (ord(character) > 0x1FFF and ord(character) < 0x2C00) or ord(character) < 0x100 else 4.5
+    return 0.8 if "\u2000" <= character < "\u2c00" or character < "\u0100" else _CODE_POINT
+
+
+@lru_cache(maxsize=65536)
+def _glyphs_width(text: str, style: str) -> float:
+    if style == "space":
+        return sum(SPACE_WIDTHS[space] for space in text)
+    if style in _BY_STYLE:
+        return 0.74 if text == "·" else _BY_STYLE[style]
+    return text_width(text) + (0.1 * len(text) if style in ("italic", "bold") else 0)
 
 
 def width(math: Math) -> float:
+    if isinstance(math, Glyphs):
+        return _glyphs_width(math.text, math.style)
+    if isinstance(math, Row):
+        return sum(map(width, math.items))
     match math:
-        case Glyphs(text, "space"):
-            return sum(_SPACES[space] for space in text)
-        case Glyphs(text, "operator"):
-            return 0.74 if text == "·" else 1.24
-        case Glyphs(_, "relation"):
-            return 1.35
-        case Glyphs(_, "large"):
-            return 1.7
-        case Glyphs(_, "bracket"):
-            return 0.65
-        case Glyphs(text, "italic" | "bold"):
-            return text_width(text) + 0.1 * len(text)
-        case Glyphs(text, _):
-            return text_width(text)
-        case Row(items):
-            return sum([width(item) for item in items])
         case Link(_, body) | Accent(_, body):
             return width(body)
         case Frac(above, below):

@@ -1,6 +1,7 @@
 """Where a formula that is wider than its column may break."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 from symunc.notation.nodes import (
     COMMA,
@@ -67,8 +68,8 @@ def _opened(math: Math, room: float) -> list[Math]:
             return _wrapped(Glyphs(left, "bracket"), pieces(body, room - _BRACKET_ROOM), Glyphs(right, "bracket"))
         case Script(Fence() as base, sub, sup):
             *first, last = _opened(base, room - width(sup or EMPTY))
-            *body, bracket = last.items if isinstance(last, Row) else (last,)
-            return [*first, row(*body, Script(bracket, sub, sup))]
+            *inside, bracket = last.items if isinstance(last, Row) else (last,)
+            return [*first, row(*inside, Script(bracket, sub, sup))]
         case Root(radicand):
             return _opened(Script(Fence(radicand, "[", "]"), sup=_ONE_HALF), room)
         case Frac(above, below):
@@ -100,7 +101,7 @@ def _wrapped(before: Math, inner: list[Math], after: Math) -> list[Math]:
 
 def _split(items: Sequence[Math], starts_piece: Callable[[Sequence[Math], int], bool]) -> list[Math]:
     starts = [0, *(index for index in range(1, len(items)) if starts_piece(items, index)), len(items)]
-    return [row(*items[start:end]) for start, end in zip(starts, starts[1:], strict=False)]
+    return [row(*items[start:end]) for start, end in pairwise(starts)]
 
 
 def _after_separator(items: Sequence[Math], index: int) -> bool:

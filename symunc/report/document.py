@@ -63,7 +63,7 @@ class Equation:
     defines: str | None = None  # a quantity's name, which is also the equation's label
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Equations:
     equations: tuple[Equation, ...]
 
@@ -75,7 +75,7 @@ class Column:
     kind: Literal["left", "right", "text", "decimal"] = "left"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     columns: tuple[Column, ...]
     rows: Sequence[Sequence[Text]]

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import TypeAlias
 
 from symunc.notation.nodes import EMPTY, EQUALS, NEGATIVE, THIN, WIDE, Glyphs, Math, Row, row
 from symunc.notation.widths import text_width, width
 from symunc.report import breaking
 from symunc.report.document import (
-    Anchor,
     Bar,
     Block,
     Code,
+    Column,
     Equation,
     Equations,
     Heading,
@@ -33,6 +34,9 @@ _NUMBER_ROOM = 4.2  # an equation's number, and the gap that it needs
 _LONGEST_NOTE = 17.0
 _NARROWEST_TEXT = 6.0
 _LONGEST_GROUP = 25
+_LONGEST_SINGLE = 30  # rows
+_BLOCK_GAP = 2 * COLUMN_GAP
+_REMEMBERED = 64  # the same block goes into two engines and several fragments
 
 
 @dataclass(frozen=True)
@@ -69,11 +73,8 @@ SetBlock: TypeAlias = Paragraph | Heading | Panel | Plot | Note | SetEquations |
 
 def lay_out(blocks: Iterable[Block], room: float) -> Iterator[SetBlock]:
     for block in blocks:
-        if isinstance(block, Equations):
-            for start in range(0, len(block.equations), _LONGEST_GROUP):
-                yield from _equations(block.equations[start : start + _LONGEST_GROUP], room - _NUMBER_ROOM)
-        elif isinstance(block, Table):
-            yield from _tables(block, room / TABLE_SCALE)
+        if isinstance(block, Equations | Table):
+            yield from _fitted(block, room)
         elif isinstance(block, Paragraph):
             yield replace(block, text=breakable(block.text, room / 2))
         elif isinstance(block, Panel):
@@ -82,27 +83,33 @@ def lay_out(blocks: Iterable[Block], room: float) -> Iterator[SetBlock]:
             yield block
 
 
+@lru_cache(maxsize=_REMEMBERED)
+def _fitted(block: Equations | Table, room: float) -> list[SetBlock]:
+    if isinstance(block, Table):
+        return list(_tables(block, room / TABLE_SCALE))
+    groups = (
+        block.equations[start : start + _LONGEST_GROUP] for start in range(0, len(block.equations), _LONGEST_GROUP)
+    )
+    return [placed for group in groups for placed in _equations(group, room - _NUMBER_ROOM)]
+
+
 def breakable(text: Text, room: float) -> Text:
     """The text with each wide formula cut into pieces that a line may break between."""
     cut: list[Inline] = []
     for item in text:
-        parts = breaking.lines(item, room) if _is_math(item) and inline_width(item) > room else [item]  # type: ignore[arg-type]
+        parts = breaking.lines(item, room) if isinstance(item, Math) and width(item) > room else [item]
         cut += [piece for part in parts for piece in (" ", part)][1:]
     return tuple(cut)
 
 
 def inline_width(item: Inline) -> float:
+    if isinstance(item, Math):
+        return width(item)
     if isinstance(item, str):
         return text_width(item)
     if isinstance(item, Strong | Code):
         return 1.15 * text_width(item.text) if isinstance(item, Strong) else 0.53 * len(item.text)
-    if isinstance(item, Reference | Bar | Anchor):
-        return 2.0 if isinstance(item, Reference) else BAR_WIDTH if isinstance(item, Bar) else 0.0
-    return width(item)
-
-
-def _is_math(item: Inline) -> bool:
-    return not isinstance(item, str | Strong | Code | Reference | Bar | Anchor)
+    return 2.0 if isinstance(item, Reference) else BAR_WIDTH if isinstance(item, Bar) else 0.0
 
 
 def _equations(equations: Sequence[Equation], room: float) -> Iterator[SetBlock]:
@@ -157,34 +164,54 @@ def _set(equation: Equation, room: float) -> SetEquation:
 
 
 def _tables(table: Table, room: float) -> Iterator[SetTable]:
-    table = _aligned_at_the_point(table)
-    cells = list(zip([column.header for column in table.columns], *table.rows, *table.totals, strict=True))
-    natural = [max(sum(map(inline_width, cell)) for cell in column) for column in cells]
+    table, natural = _measured(table)
+    if _span(natural) <= room:
+        table = _abreast(table, int((room + _BLOCK_GAP) / (_span(natural) + _BLOCK_GAP)))
+        yield SetTable(table, (None,) * len(table.columns), too_wide=False)
+        return
     least = [
-        min(size, max(_NARROWEST_TEXT, *(_longest_unbroken(cell, room / 2) for cell in column)))
-        if kind.kind == "text"
+        min(size, max(_NARROWEST_TEXT, *(_longest_unbroken(cell, room / 2) for cell in set(_cells(table, index)))))
+        if column.kind == "text"
         else size
-        for size, column, kind in zip(natural, cells, table.columns, strict=True)
+        for index, (size, column) in enumerate(zip(natural, table.columns, strict=True))
     ]
     for indices in _column_groups(least, room):
         spare = room - _span([least[i] for i in indices])
         wanted = sum(natural[i] - least[i] for i in indices)
-        share = min(max(spare, 0) / wanted, 1.0) if wanted else 1.0
-        widths = tuple(
-            least[i] + share * (natural[i] - least[i]) if share < 1 and natural[i] > least[i] else None for i in indices
+        share = max(spare, 0) / wanted if wanted else 1.0
+        widths = {
+            i: least[i] + share * (natural[i] - least[i]) if share < 1 and natural[i] > least[i] else None
+            for i in indices
+        }
+        rows, totals = (
+            [[breakable(cells[i], size) if size else cells[i] for i, size in widths.items()] for cells in part]
+            for part in (table.rows, table.totals)
         )
+        yield SetTable(Table(tuple(table.columns[i] for i in indices), rows, totals), tuple(widths.values()), spare < 0)
 
-        def narrowed(
-            cells: Sequence[Text], indices: list[int] = indices, widths: Sequence[float | None] = widths
-        ) -> list[Text]:
-            return [breakable(cells[i], size) if size else cells[i] for i, size in zip(indices, widths, strict=True)]
 
-        part = Table(
-            tuple(table.columns[i] for i in indices),
-            [narrowed(r) for r in table.rows],
-            [narrowed(r) for r in table.totals],
-        )
-        yield SetTable(part, widths, spare < 0)
+def _abreast(table: Table, count: int) -> Table:
+    """A long, narrow table with several of its rows on each line."""
+    if count < 2 or len(table.rows) <= _LONGEST_SINGLE:
+        return table
+    blank: Sequence[Text] = [()] * len(table.columns)
+
+    def line(parts: Sequence[Sequence[Text]]) -> list[Text]:
+        return [cell for part in (*parts, *[blank] * (count - len(parts))) for cell in ((), *part)][1:]
+
+    rows = [line(table.rows[start : start + count]) for start in range(0, len(table.rows), count)]
+    return Table(((Column(()), *table.columns) * count)[1:], rows, [line([cells]) for cells in table.totals])
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _measured(table: Table) -> tuple[Table, list[float]]:
+    """The table with its numbers aligned, and the natural width of each column."""
+    table = _aligned_at_the_point(table)
+    return table, [max(sum(map(inline_width, cell)) for cell in _cells(table, i)) for i in range(len(table.columns))]
+
+
+def _cells(table: Table, index: int) -> list[Text]:
+    return [table.columns[index].header, *(cells[index] for cells in (*table.rows, *table.totals))]
 
 
 def _span(widths: Sequence[float]) -> float:
@@ -224,7 +251,8 @@ def _aligned_at_the_point(table: Table) -> Table:
         places = [_decimal_places(cells[index]) for cells in rows] if column.kind == "decimal" else []
         known = [count for count in places if count is not None]
         if known and all(
-            count is not None or not any(map(_is_math, cells[index])) for count, cells in zip(places, rows, strict=True)
+            count is not None or not any(isinstance(item, Math) for item in cells[index])
+            for count, cells in zip(places, rows, strict=True)
         ):
             most = max(known)
             for cells, count in zip(rows, places, strict=True):

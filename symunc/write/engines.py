@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from symunc import limits
 from symunc.errors import ModelError
@@ -27,8 +28,8 @@ def with_typst(source: str, files: Mapping[str, bytes], record: bytes, notify: C
     fonts, missing = typst.Fonts(include_system_fonts=False), []
     for attempt in range(_MOST_MISSING_GLYPHS):
         try:
-            inputs = {**files, RECORD_FILE: record, "main.typ": source.encode()}
-            compiler = typst.Compiler(inputs, font_paths=fonts)  # type: ignore[call-overload,arg-type,unused-ignore]
+            inputs: Any = {**files, RECORD_FILE: record, "main.typ": source.encode()}
+            compiler = typst.Compiler(inputs, font_paths=fonts)
             pdf = compiler.compile(format="pdf", pdf_standards="a-3b", timestamp=0, pdf_tags=False)
         except typst.TypstError as error:
             lacking = re.search(r'the text `?"?(.+?)"?`? could not be displayed', error.message)
@@ -109,7 +110,6 @@ def _with_record(pdf: bytes, record: bytes) -> bytes:
     except PyPdfError:
         raise ModelError("The TeX engine left no readable PDF.", _WITHOUT_TEX) from None
     writer.add_attachment(RECORD_FILE, record)
-    writer._ID = None  # xelatex derives it from the temporary folder's name
     buffer = io.BytesIO()
     writer.write(buffer)
     return buffer.getvalue()

@@ -21,7 +21,8 @@ def fragments(document: Document, name: str, overrides: Path | None) -> dict[str
     parts = {"equations": untitled("model"), "inputs": untitled("inputs"), "derivation": list(document.sections)}
     for output, stem in budget_files(document.budgets).items():
         parts[stem] = [Section("budget", None, tuple(document.budgets[output]))]
-    files = {f"{stem}.tex": _fragment(name, stem, sections) for stem, sections in parts.items()}
+    writer = LatexWriter(figure_folder=r"\symuncfolder ", standalone=False)
+    files = {f"{stem}.tex": _fragment(writer, f"{name}/{stem}", sections) for stem, sections in parts.items()}
     return files | {"preamble.tex": _preamble(document, name, overrides)}
 
 
@@ -35,15 +36,8 @@ def budget_files(outputs: Iterable[str]) -> dict[str, str]:
     return stems
 
 
-def _fragment(name: str, stem: str, sections: Sequence[Section]) -> str:
-    writer = LatexWriter(f"{name}/{stem}", figure_folder=r"\symuncfolder ", standalone=False)
-    wide, narrow = (
-        "\n\n".join(
-            "\n\n".join([*writer.heading(section.title, section.key), writer.blocks(section.blocks, room)])
-            for section in sections
-        )
-        for room in (_WIDE, _NARROW)
-    )
+def _fragment(writer: LatexWriter, labels: str, sections: Sequence[Section]) -> str:
+    wide, narrow = (writer.sections(sections, labels, room) for room in (_WIDE, _NARROW))
     body = wide if wide == narrow else f"\\ifdim\\linewidth<{_WIDE:g}em\\relax\n{narrow}\n\\else\n{wide}\n\\fi"
     return f"{HEADER}\n\\begin{{symuncfragment}}\n{body}\n\\end{{symuncfragment}}\n"
 

@@ -6,7 +6,7 @@ from html import escape
 from pathlib import Path
 
 from symunc.notation.nodes import EMPTY, EQUALS, Accent, Cases, Fence, Frac, Glyphs, Link, Math, Root, Row, Script, row
-from symunc.notation.widths import is_tall
+from symunc.notation.widths import SPACE_WIDTHS, is_tall
 from symunc.report import breaking
 from symunc.report.document import (
     Anchor,
@@ -31,7 +31,6 @@ from symunc.write import plots, templates
 
 _PHONE_WIDTH = 17.0  # ems that an unbreakable piece of a formula may take
 _ACCENTS = {"bar": "¯", "hat": "^", "tilde": "~", "dot": "˙", "ddot": "¨", "vec": "→"}
-_SPACES = {"\u2009": 1 / 6, "\u2003": 1.0, "\u2007": 0.5}
 
 
 def page(document: Document, overrides: Path | None) -> str:
@@ -99,7 +98,8 @@ class _Writer:
             pieces += [row(EQUALS, opening), *more]
         formula = " ".join(f'<math displaystyle="true">{self._math(piece)}</math>' for piece in pieces)
         note = f'<div class="note">{escape(equation.note)}</div>' if equation.note else ""
-        return f'{note}<div class="equation"{self._id(equation.defines)}><div>{formula}</div><span>({self._count})</span></div>'
+        numbered = f"<div>{formula}</div><span>({self._count})</span>"
+        return f'{note}<div class="equation"{self._id(equation.defines)}>{numbered}</div>'
 
     def _table(self, table: Table) -> str:
         def rows(lines: Sequence[Sequence[Text]], tag: str = "td") -> str:
@@ -178,7 +178,7 @@ def _glyphs(glyphs: Glyphs) -> str:
     words = escape(glyphs.text)
     match glyphs.style:
         case "space":
-            return f'<mspace width="{sum(_SPACES[space] for space in words):.3f}em"></mspace>'
+            return f'<mspace width="{sum(SPACE_WIDTHS[space] for space in words):.3f}em"></mspace>'
         case "number":
             return f"<mn>{words}</mn>"
         case "italic" | "bold" if len(glyphs.text) > 1 or glyphs.style == "bold":

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pylatex import Command, LongTable, NoEscape, Tabular
 
-from symunc.notation.nodes import EMPTY, Glyphs, Math, Row
+from symunc.notation.nodes import Glyphs, Math, Row
 from symunc.report.document import (
     Anchor,
     Bar,
@@ -19,6 +19,7 @@ from symunc.report.document import (
     Paragraph,
     Plot,
     Reference,
+    Section,
     Strong,
     Text,
 )
@@ -31,11 +32,8 @@ _ROWS_IN_A_BOX = 24
 
 
 def report(document: Document, name: str, overrides: Path | None) -> str:
-    writer = LatexWriter(name, figure_folder=f"{tex_safe(name)}/", standalone=True)
-    body = "\n\n".join(
-        "\n\n".join([*writer.heading(section.title, section.key), writer.blocks(section.blocks, PAGE_WIDTH)])
-        for section in document.sections
-    )
+    writer = LatexWriter(figure_folder=f"{tex_safe(name)}/", standalone=True)
+    body = writer.sections(document.sections, name, PAGE_WIDTH)
     front = {key: latex_text.text(getattr(document, key) or "") for key in ("title", "subtitle", "author", "date")}
     return templates.render("report.tex.j2", overrides, **front, lang=document.lang, body=body)
 
@@ -53,18 +51,27 @@ def label_safe(name: str) -> str:
 class LatexWriter:
     """Spells blocks. A `standalone` report has pages to itself; a fragment has to fit into someone's column."""
 
-    def __init__(self, labels: str, *, figure_folder: str, standalone: bool) -> None:
-        self._labels = f"symunc:{label_safe(labels)}"
+    def __init__(self, *, figure_folder: str, standalone: bool) -> None:
+        self._labels = ""
+        self._spelt: dict[int, tuple[Math, str]] = {}  # fragments repeat each formula at several widths
         self._figure_folder = figure_folder
         self._standalone = standalone
 
-    def heading(self, title: str | None, key: str) -> list[str]:
+    def sections(self, sections: Iterable[Section], labels: str, room: float) -> str:
+        """`labels` keeps this text's labels apart from those of any other in the same paper."""
+        self._labels = f"symunc:{label_safe(labels)}"
+        parts = (
+            [*self._heading(section.title, section.key), self._blocks(section.blocks, room)] for section in sections
+        )
+        return "\n\n".join(text for part in parts for text in part)
+
+    def _heading(self, title: str | None, key: str) -> list[str]:
         if title is None:
             return []
         command = Command("section" if self._standalone else "symuncsection", NoEscape(latex_text.text(title)))
         return [f"{command.dumps()}\\label{{{self._labels}:section:{key}}}" if self._standalone else command.dumps()]
 
-    def blocks(self, blocks: Iterable[Block], room: float) -> str:
+    def _blocks(self, blocks: Iterable[Block], room: float) -> str:
         spelt: list[str] = []
         previous: SetBlock | None = None
         for block in lay_out(blocks, room):
@@ -75,10 +82,12 @@ class LatexWriter:
             previous = block
         return "".join(spelt[1:])
 
-    def text(self, text: Text) -> str:
+    def _text(self, text: Text) -> str:
         return "".join(map(self._inline, text))
 
     def _inline(self, item: Inline) -> str:
+        if isinstance(item, Math):
+            return f"${spelt}$" if (spelt := self._math(item)) else ""
         match item:
             case str():
                 return latex_text.text(item)
@@ -92,8 +101,11 @@ class LatexWriter:
                 return rf"\symuncbar{'[gray]' if share < 0 else ''}{{{abs(share) * BAR_WIDTH:.2f}}}"
             case Anchor():
                 return ""
-            case _:
-                return f"${_continuing(item)}$" if item != EMPTY else ""
+
+    def _math(self, math: Math) -> str:
+        if id(math) not in self._spelt:
+            self._spelt[id(math)] = math, _continuing(math)
+        return self._spelt[id(math)][1]
 
     def _label(self, name: str) -> str:
         return f"{self._labels}:{label_safe(name)}"
@@ -101,17 +113,17 @@ class LatexWriter:
     def _block(self, block: SetBlock, *, follows_text: bool) -> str:
         match block:
             case Paragraph(text, leads_in):
-                return "\\symuncleadin\n" * leads_in + _filled(self.text(text))
+                return "\\symuncleadin\n" * leads_in + _filled(self._text(text))
             case Heading(text):
-                return rf"\symuncheading{{{self.text(text)}}}"
+                return rf"\symuncheading{{{self._text(text)}}}"
             case Note(words):
                 return rf"\symuncnote{{{latex_text.text(words)}}}"
             case Panel(kind, headline, aside, lines):
-                top = [rf"\symuncresult{{${latex_text.math(headline)}$}}{{{self.text(aside)}}}"] if headline else []
-                inside = "\n\n".join([*top, *(_filled(self.text(line)) for line in lines)])
+                top = [rf"\symuncresult{{${latex_text.math(headline)}$}}{{{self._text(aside)}}}"] if headline else []
+                inside = "\n\n".join([*top, *(_filled(self._text(line)) for line in lines)])
                 return f"\\begin{{symuncpanel}}{{{kind}}}\n{_indented(inside)}\n\\end{{symuncpanel}}"
             case Plot(name, caption):
-                return rf"\symuncplot{{{self._figure_folder}{name}.pdf}}{{{self.text(caption)}}}"
+                return rf"\symuncplot{{{self._figure_folder}{name}.pdf}}{{{self._text(caption)}}}"
             case SetEquations(equations):
                 return "\\symuncnoindent\n" * (not follows_text) + self._equations(equations)
             case SetTable():
@@ -162,7 +174,7 @@ class LatexWriter:
 
     def _add_rows(self, grid: Tabular, rows: Iterable[Sequence[Text]]) -> None:
         for cells in rows:
-            grid.append(NoEscape(" & ".join(self.text(cell) for cell in cells) + r" \\"))
+            grid.append(NoEscape(" & ".join(self._text(cell) for cell in cells) + r" \\"))
 
 
 def _continuing(line: Math) -> str:

@@ -140,6 +140,7 @@ _IN_TEXT = {
 # Letters and marks that LaTeX's own UTF-8 support knows, in fonts that come with it.
 _KNOWN = re.compile(r"[ -~¡-ÿĀ-ĥĨ-ķĹ-ľŁ-ňŊ-ťŨ-žȘ-ț–—‘’‚“”„…‡•‰€™‹›]")
 _ORDINARY = re.compile(r"[A-Za-z0-9 .:;!?()/+=@]*")
+_ENDS_IN_A_COMMAND = re.compile(r"\\[A-Za-z]+$")
 _SPACES = {"\u2009": r"\,", "\u2003": r"\quad ", "\u2007": r"\enspace "}
 
 
@@ -186,7 +187,7 @@ def _character(character: str) -> str:
 def math(node: Math) -> str:
     match node:
         case Glyphs():
-            return _glyphs(node)
+            return _glyphs(node.text, node.style)
         case Row(items):
             return _joined([math(item) for item in items])
         case Link(_, body):
@@ -208,8 +209,8 @@ def math(node: Math) -> str:
             wide = kind == "bar" and not (isinstance(base, Glyphs) and len(base.text) == 1)
             return rf"\{'overline' if wide else kind}{{{math(base)}}}"
         case Cases(rows):
-            body = r" \\ ".join(rf"\displaystyle {math(value)} & {math(condition)}" for value, condition in rows)
-            return rf"\begin{{cases}} {body} \end{{cases}}"
+            lines = r" \\ ".join(rf"\displaystyle {math(value)} & {math(condition)}" for value, condition in rows)
+            return rf"\begin{{cases}} {lines} \end{{cases}}"
 
 
 def _superscript(node: Math) -> str:
@@ -220,14 +221,13 @@ def _joined(parts: list[str]) -> str:
     """With a space wherever a command would otherwise run into a letter."""
     spelt = parts[:1]
     for part in parts[1:]:
-        needs_space = part[:1].isalpha() and re.search(r"\\[A-Za-z]+$", spelt[-1][-20:])
+        needs_space = part[:1].isalpha() and _ENDS_IN_A_COMMAND.search(spelt[-1][-20:])
         spelt.append(f" {part}" if needs_space else part)
     return "".join(spelt)
 
 
 @lru_cache(maxsize=8192)
-def _glyphs(glyphs: Glyphs) -> str:
-    words, style = glyphs.text, glyphs.style
+def _glyphs(words: str, style: str) -> str:
     if style == "space":
         return "".join(_SPACES[space] for space in words)
     if style == "number":

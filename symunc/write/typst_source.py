@@ -6,7 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from symunc.notation.nodes import EMPTY, Accent, Cases, Fence, Frac, Glyphs, Link, Math, Root, Row, Script
-from symunc.notation.widths import is_tall
+from symunc.notation.widths import SPACE_WIDTHS, is_tall
 from symunc.report.document import (
     Anchor,
     Bar,
@@ -27,8 +27,8 @@ from symunc.write.latex import PAGE_WIDTH
 
 RECORD_FILE = "record.json"
 _ACCENTS = {"bar": "macron", "hat": "hat", "tilde": "tilde", "dot": "dot", "ddot": "dot.double", "vec": "arrow"}
-_SPACES = {"\u2009": 1 / 6, "\u2003": 1.0, "\u2007": 0.5}
 _FONTS = {"italic": "{}", "upright": "upright({})", "unit": "upright({})", "bold": "bold(upright({}))"}
+_LIKE_TEXT = ("number", "sign", "space", "unit")
 _ALIGNMENTS = {"left": "left", "text": "left", "right": "right", "decimal": "right"}
 
 
@@ -40,7 +40,8 @@ def report(document: Document, overrides: Path | None) -> str:
         parts += map(writer.block, lay_out(section.blocks, PAGE_WIDTH))
     front = {key: _string(getattr(document, key) or "") for key in ("title", "subtitle", "author", "date", "lang")}
     # Attached here and not in the template, so that no template can lose the record.
-    attachment = f'#pdf.attach("{RECORD_FILE}", relationship: "source", mime-type: "application/json", description: "symunc record")'
+    details = 'relationship: "source", mime-type: "application/json", description: "symunc record"'
+    attachment = f'\n#pdf.attach("{RECORD_FILE}", {details})'
     return templates.render("report.typ.j2", overrides, **front, body="\n\n".join(parts)) + attachment + "\n"
 
 
@@ -91,7 +92,8 @@ class _Writer:
                 return f"#note[{_words(words)}]"
             case Panel(kind, headline, aside, lines):
                 top = f"${_math(headline)}$" if headline else "none"
-                return f'#panel("{kind}", {top}, {self.text(aside)}, ({"".join(f"{self.text(line)}, " for line in lines)}))'
+                texts = "".join(f"{self.text(line)}, " for line in lines)
+                return f'#panel("{kind}", {top}, {self.text(aside)}, ({texts}))'
             case Plot(name, caption):
                 return f'#plot("{name}.svg", {self.text(caption)})'
             case SetEquations(equations):
@@ -107,11 +109,23 @@ class _Writer:
         note = f"[{_words(equation.note)}]" if equation.note else "none"
         return f"(note: {note}, left: {left}, lines: ({', '.join(lines)},), number: {self._count})"
 
+    def _cell(self, text: Text) -> str:
+        """A number with a simple unit looks the same as text, which is much quicker to set than mathematics."""
+        if len(text) == 1 and isinstance(text[0], Glyphs | Row):
+            items = text[0].items if isinstance(text[0], Row) else (text[0],)
+            words = [item.text for item in items if isinstance(item, Glyphs) and item.style in _LIKE_TEXT]
+            if len(words) == len(items):
+                body = "".join(words)
+                padding = sum(SPACE_WIDTHS[space] for space in body[len(body.rstrip()) :])
+                shown = _string(body.rstrip().replace("\u2009", "\u202f"))
+                return f"[#{shown};#h({padding:.3f}em)]" if padding else shown
+        return self.text(text)
+
     def _table(self, placed: SetTable) -> str:
         table = placed.table
 
         def cells(rows: Sequence[Sequence[Text]]) -> str:
-            return "(\n" + "".join(f"    {', '.join(map(self.text, row))},\n" for row in rows) + "  )"
+            return "(\n" + "".join(f"    {', '.join(map(self._cell, row))},\n" for row in rows) + "  )"
 
         settings = {
             "widths": "(" + "".join(f"{size:.1f}em, " if size else "auto, " for size in placed.widths) + ")",
@@ -161,7 +175,7 @@ def _math(node: Math) -> str:
 def _glyphs(glyphs: Glyphs) -> str:
     words, style = glyphs.text, glyphs.style
     if style == "space":
-        return "thin" if words == "\u2009" else f"#h({sum(_SPACES[space] for space in words):.3f}em)"
+        return "thin" if words == "\u2009" else f"#h({sum(SPACE_WIDTHS[space] for space in words):.3f}em)"
     if style == "number":
         return words.replace(",", r' class("normal", \,) ')
     if style in _FONTS:

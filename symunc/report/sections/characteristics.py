@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import combinations
+from typing import Literal
 
 import numpy as np
 
@@ -254,11 +255,12 @@ class _Curve:
         x = [float(position) for position in grid]
         at_points = [float(position) for position in self.declared.positions]
         absolute, relative = [], []
-        for flag, kind in ((True, "line"), (False, "dashed")):
+        for flag in (True, False):
+            kind: Literal["line", "dashed"] = "line" if flag else "dashed"
             label = word("plot.statistical" if flag else "plot.deterministic")
-            absolute.append(Trace(kind, x, [float(s.u(k, flag) / curve.unit.factor) for s, k in located], label))  # type: ignore[arg-type]
+            absolute.append(Trace(kind, x, [float(s.u(k, flag) / curve.unit.factor) for s, k in located], label))
             shares = (self.relative(span, kappa, flag) for span, kappa in located)
-            relative.append(Trace(kind, x, [np.nan if s is None or s > 1 else float(100 * s) for s in shares]))  # type: ignore[arg-type]
+            relative.append(Trace(kind, x, [np.nan if s is None or s > 1 else float(100 * s) for s in shares]))
         measured = [float(sheet.first.u[name] / curve.unit.factor) for name in self.declared.points]
         absolute.append(Trace("points", at_points, measured, word("plot.control-points")))
         axes = (

@@ -168,7 +168,7 @@ def _changes(sheet: Sheet, result: OutputResult, method: str, working: Changes) 
         sheet.say("methods.changes", y=sheet.stating(sheet.symbol(name), sheet.estimate(name))), leads_in=True
     )
     yield Table(columns, rows)
-    links = sheet.first.uncertainties.active_links({x: change for x, change in working.changes.items()})
+    links = sheet.first.uncertainties.active_links(working.changes)
     if working.by_limits:
         text = sheet.say("methods.maximum-elementary.sum") + (
             (" ", *sheet.say("methods.any-correlation")) if links else ()

@@ -58,8 +58,8 @@ def separate_factors(sheet: Sheet, stage: Stage) -> list[SeparateFactor] | None:
     for expr, power in _uncertain(sheet, stage).items():
         terms: dict[str, list[Decimal]] = {}
         for name, formula in gradient(expr).items():
-            for source, c in sheet.first.c(name).items():
-                terms.setdefault(source, []).append(sheet.evaluate(formula) * c)
+            for source, slope in sheet.first.c(name).items():
+                terms.setdefault(source, []).append(sheet.evaluate(formula) * slope)
         c = {source: value for source, parts in terms.items() if (value := clean_sum(parts))}
         if not seen.isdisjoint(c):
             return None
