@@ -26,7 +26,7 @@ def missing_results(evaluation: Evaluation, pages: str) -> Iterator[str]:
         line = statement.result_line(sheet, result)
         assert isinstance(line, Row)
         stated = plain(Row(line.items[line.items.index(EQUALS) :]))
-        if _squeezed(stated) not in text:
+        if _squeezed(re.sub(r"\^\((.*?)\)", r"\1", stated)) not in text:  # a fractional power prints no brackets
             yield f"the pages do not state the result {plain(line)}"
 
 
@@ -59,4 +59,4 @@ def _numbers(node: object) -> Iterator[str]:
 
 
 def _squeezed(text: str) -> str:
-    return re.sub(r"[\s^]", "", unicodedata.normalize("NFKC", text).translate(_ALIKE))
+    return re.sub(r"\s", "", unicodedata.normalize("NFKC", text).translate(_ALIKE))

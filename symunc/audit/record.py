@@ -167,7 +167,7 @@ class _Formulas:
             and (expr.op == "group" or expr.size > _LARGEST_INLINED)
         ):
             return self._stage.name
-        if inner.size > _LARGEST_INLINED and (inner.op in ("add", "min", "max") or expr.op == "group"):
+        if inner.size > _LARGEST_INLINED:
             return self._names.setdefault(inner, f"_part_{len(self._names) + 1}")
         return None
 

@@ -6,10 +6,13 @@ import linecache
 import re
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from types import ModuleType
+from typing import Any
+
+import sympy
 
 import symunc
 from symunc.algebra.numeric import allow_deep_recursion
@@ -47,7 +50,7 @@ def load_model(path: Path, touched: set[Path] | None = None) -> tuple[Model, Has
     data = _read(path)
     source = decode_source(data, shown)
     module = ModuleType(_MODULE)
-    module.__file__ = shown
+    vars(module).update(__file__=shown, sum=_sum)
     linecache.cache[shown] = len(source), None, source.splitlines(keepends=True), shown
     allow_deep_recursion()
     try:
@@ -76,6 +79,14 @@ def load_model(path: Path, touched: set[Path] | None = None) -> tuple[Model, Has
             "The file defines more than one Model.", "Give each its own file.", models[1]._draft.settings.place
         )
     return models[0], HashedFile(path.name, hashlib.sha256(data).hexdigest())
+
+
+def _sum(items: Iterable[Any], /, start: Any = 0) -> Any:
+    """Python's sum, except that sympy terms are added at once: one by one, a thousand of them take seconds."""
+    terms = list(items)
+    if terms and all(isinstance(term, sympy.Expr) and term.is_commutative for term in terms) and isinstance(start, int):
+        return sympy.Add(start, *terms)
+    return sum(terms, start)
 
 
 def _read(path: Path) -> bytes:
@@ -137,8 +148,6 @@ def _explained(error: BaseException, module: ModuleType) -> tuple[str, str]:
             return explanation
     cause = f"{type(error).__name__}: {message[:300]}."
     if isinstance(error, NameError) and error.name:
-        import sympy
-
         home = (
             "symunc"
             if error.name in symunc.__all__

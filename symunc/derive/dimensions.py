@@ -63,7 +63,10 @@ class UnitFinder:
                     if bare
                     else "Check the equation, and the units that its quantities are declared in.",
                 )
-        return next((other for _, other in measured if other.parts and str(other) != "dB"), unit)
+        units = list({id(other): other for _, other in measured}.values())
+        if not unit.dimension and ONE_UNIT in units and not any(part.trait for u in units for part, _ in u.named):
+            return ONE_UNIT  # 1 + δ is a plain number, though δ is in per cent
+        return next((other for other in units if other.parts and str(other) != "dB"), unit)
 
     def _power(self, expr: Expr) -> Unit:
         base, exponent = expr.args

@@ -19,8 +19,9 @@ from symunc.derive.turns_and_levels import settle_levels, settle_turns
 from symunc.errors import ModelError, located, nearest
 from symunc.model.amounts import value_of
 from symunc.model.declarations import Constant, Declarations, Definition, System
+from symunc.units.derived import consolidated
 from symunc.units.parse import parse_unit
-from symunc.units.unit import ONE_UNIT, TEMPERATURE, Unit, consolidated
+from symunc.units.unit import ONE_UNIT, TEMPERATURE, Unit
 
 
 def derive(model: Declarations, estimates: Mapping[str, Decimal]) -> Derivation:

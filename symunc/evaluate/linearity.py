@@ -152,11 +152,9 @@ class LinearityCheck:
             self._near[name] = []
             for edge in dict.fromkeys(edge for expr in exprs for edge in singularities(expr, self._evaluate)):
                 value = self._evaluate.or_none(edge)
-                slopes = {n: self._evaluate.or_none(formula) or NIL for n, formula in gradient(edge).items()}
-                if value is None or abs(value) > 3 * sum(
-                    abs(slope) * first.u.get(n, NIL) for n, slope in slopes.items()
-                ):
+                if value is None or self.tape.is_clear_of_zero(edge, 3):
                     continue
+                slopes = {n: self._evaluate.or_none(formula) or NIL for n, formula in gradient(edge).items()}
                 c = _superposed([first.c(n) for n in slopes], list(slopes.values()))
                 if (u := first.uncertainties.combined(c)) and abs(value) < 3 * u:
                     self._near[name].append((abs(value) / u, edge, c))

@@ -6,6 +6,7 @@ from decimal import ROUND_HALF_EVEN, ROUND_UP, Context, Decimal
 from symunc.algebra.numeric import NIL, UNITY, decimal
 
 ROUNDINGS = {"nearest": ROUND_HALF_EVEN, "up": ROUND_UP}
+MOST_DIGITS = 24  # of a stated value; a finer uncertainty is rounded up to its last place
 _WIDE = Context(prec=2000, Emin=-999_999, Emax=999_999)
 
 
@@ -24,6 +25,8 @@ def round_result(value: Decimal, uncertainty: Decimal, digits: int, rounding: st
     # Quantiles and typed constants are doubles, whose last bit must not round 0.14 up to 0.15.
     uncertainty = Decimal(f"{uncertainty:.13e}")
     rounded = to_digits(uncertainty, digits, ROUNDINGS[rounding])
+    if value and place_of(rounded) < (finest := value.adjusted() + 1 - MOST_DIGITS):
+        rounded = to_place(uncertainty, finest, ROUND_UP)
     if decimals is not None and place_of(rounded) < -decimals:
         rounded = to_place(uncertainty, -decimals, ROUNDINGS[rounding]) or UNITY.scaleb(-decimals)
     return Rounded(to_place(value, place_of(rounded)), rounded)

@@ -33,6 +33,7 @@ class _Node:
     args: tuple[int, ...]
     weights: tuple[float, ...]  # a sum's coefficients, a product's two values, or a function's three derivatives
     scale: Decimal
+    reach: float  # no less than its first-order uncertainty, in units of its scale
 
 
 class Tape:
@@ -40,11 +41,12 @@ class Tape:
         self._nodes: list[_Node] = []
         self._evaluate = Evaluator(derivation.values)
         self._done: dict[Expr, int | None] = {}
-        self._index: dict[str, int | None] = {
-            name: self._push("input", (), (), max(abs(derivation.values[name]), size))
-            for name, size in u.items()
-            if size
-        }
+        self._index: dict[str, int | None] = {}
+        for name, size in u.items():
+            if size:
+                scale = max(abs(derivation.values[name]), size)
+                self._index[name] = len(self._nodes)
+                self._nodes.append(_Node("input", (), (), scale, float(size / scale)))
         self._inputs = {index: name for name, index in self._index.items()}
         for stage in derivation.stages:
             if isinstance(stage, Stage):
@@ -55,6 +57,13 @@ class Tape:
     def scale(self, name: str) -> Decimal:
         index = self._index.get(name)
         return UNITY if index is None else self._nodes[index].scale
+
+    def is_clear_of_zero(self, expr: Expr, distance: float) -> bool:
+        """A quick and cautious test that a value is over this many of its standard uncertainties from zero."""
+        if (index := self._add(expr)) is None:
+            return True
+        node = self._nodes[index]
+        return float(abs(self._evaluate(expr)) / node.scale) > distance * node.reach
 
     def path(self, name: str) -> list[int]:
         """The nodes that a quantity depends on, in order; nothing if it is linear in the inputs."""
@@ -121,7 +130,9 @@ class Tape:
         return found
 
     def _push(self, kind: str, args: tuple[int, ...], weights: tuple[float, ...], scale: Decimal) -> int:
-        self._nodes.append(_Node(kind, args, weights, scale))
+        slopes = weights[::-1] if kind == "product" else weights
+        reach = sum(abs(slope) * self._nodes[arg].reach for arg, slope in zip(args, slopes, strict=False))
+        self._nodes.append(_Node(kind, args, weights, scale, reach))
         return len(self._nodes) - 1
 
     def _add(self, expr: Expr) -> int | None:

@@ -28,6 +28,7 @@ from symunc.notation.widths import width
 _ONE_HALF = row(digits(1), SLASH, digits(2))
 _SEPARATORS = (COMMA, Glyphs(";", "mark"))
 _BRACKET_ROOM = 1.4
+_NARROWEST = 4.0
 
 
 def lines(math: Math, room: float) -> list[Math]:
@@ -48,7 +49,7 @@ def lines(math: Math, room: float) -> list[Math]:
 
 def pieces(math: Math, room: float) -> list[Math]:
     """Parts that each fit, split at the loosest bonds first: terms, then factors, then inside brackets."""
-    if width(math) <= room:
+    if width(math) <= max(room, _NARROWEST):
         return [math]
     if isinstance(math, Row):
         for starts_piece in (_after_separator, _at_relation, _at_sign, _at_factor):

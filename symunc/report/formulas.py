@@ -35,7 +35,7 @@ from symunc.report.language import Language
 from symunc.report.numerals import numeral, with_unit
 from symunc.units.parse import parse_unit
 
-_RELATIONS = {"lt": "<", "le": "≤", "eq": "=", "ne": "≠"}
+_RELATIONS = {"lt": "<>", "le": "≤≥", "eq": "==", "ne": "≠≠"}
 _FENCES = {"abs": ("|", "|"), "floor": ("⌊", "⌋"), "ceil": ("⌈", "⌉")}
 
 
@@ -102,7 +102,7 @@ class Typesetter:
         if self._inline:
             enclosed = len(below) > 1 or _is_sum(bottom) or (isinstance(bottom, Row) and self._is_number(below[0]))
             return row(Fence(top) if _is_sum(top) else top, SLASH, Fence(bottom) if enclosed else bottom)
-        return row(Frac(top, bottom), THIN, self._factors(beside)) if beside else Frac(top, bottom)
+        return row(Frac(top, bottom), THIN, _enclosed_cases(self._factors(beside))) if beside else Frac(top, bottom)
 
     def _factors(self, factors: list[Expr]) -> Math:
         if len(factors) == 1:
@@ -116,7 +116,7 @@ class Typesetter:
                 math = Fence(math)
             if index:
                 items += self._between(factors[index - 1], factor, math)
-            items.append(math)
+            items.append(_enclosed_cases(math))
         return row(*items)
 
     def _between(self, left: Expr, right: Expr, printed: Math) -> list[Math]:
@@ -163,7 +163,8 @@ class Typesetter:
             pieces = zip(args[::2], args[1::2], strict=True)
             return Cases(tuple((self(v), upright(word("math.otherwise")) if c == TRUE else self(c)) for v, c in pieces))
         if op in _RELATIONS:
-            return row(self(args[0]), relation(_RELATIONS[op]), self(args[1]))
+            turned = bool(args[1].symbols) and not args[0].symbols  # t ≥ 0, not 0 ≤ t
+            return row(self(args[turned]), relation(_RELATIONS[op][turned]), self(args[not turned]))
         if op in ("and", "or"):
             parts = [Fence(self(arg)) if arg.op in ("and", "or") else self(arg) for arg in args]
             return joined(parts, Glyphs("∧" if op == "and" else "∨", "operator"))
@@ -174,6 +175,10 @@ class Typesetter:
         separator = row(Glyphs(self._language.separator, "mark"), THIN)
         name = FUNCTIONS[op].printed if op in FUNCTIONS else op
         return row(upright(name), Fence(joined([self(arg) for arg in args], separator)))
+
+
+def _enclosed_cases(math: Math) -> Math:
+    return Fence(math) if isinstance(math, Cases) else math
 
 
 def _stands_beside(factor: Expr) -> bool:

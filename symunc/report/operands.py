@@ -3,7 +3,8 @@
 from decimal import Decimal
 
 from symunc.algebra.numeric import NIL
-from symunc.algebra.tree import ONE, Expr
+from symunc.algebra.simplify import is_negative, unsigned
+from symunc.algebra.tree import ONE, Expr, product
 from symunc.derive.derivation import ImplicitStage, Stage
 from symunc.evaluate.component import Component
 from symunc.evaluate.covariance import Link
@@ -133,10 +134,9 @@ def sensitivity(sheet: Sheet, y: str, x: str) -> Expr:
 
 
 def scaled(factor: Expr, operand: Expr) -> Expr:
-    """factor · operand, with a factor of ±1 left unwritten."""
-    if factor.is_number and abs(factor.value) == 1:
-        return operand if factor.value > 0 else -operand
-    return factor * operand
+    """factor · operand, with their signs in front and a factor of 1 left unwritten."""
+    sizes = product(size for size in map(unsigned, (factor, operand)) if size != ONE)
+    return -sizes if is_negative(factor) != is_negative(operand) else sizes
 
 
 def magnitude(sheet: Sheet, operand: Expr) -> Expr:

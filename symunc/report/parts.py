@@ -4,14 +4,15 @@ from collections.abc import Iterator
 
 from symunc.algebra.simplify import is_negative, split_power, unsigned
 from symunc.algebra.text import as_fraction
-from symunc.algebra.tree import Expr, product, symbol
+from symunc.algebra.tree import COMPARISONS, CONNECTIVES, Expr, product, symbol
 from symunc.derive.dimensions import UnitFinder
 from symunc.notation.nodes import DOT, PLUS, Glyphs, row
 from symunc.report import signs
 from symunc.report.digits import Figure
 from symunc.report.document import Block, Column, Equation, Equations, Paragraph, Table
 from symunc.report.sheet import MOST_TERMS, Sheet
-from symunc.units.unit import Unit, consolidated
+from symunc.units.derived import consolidated
+from symunc.units.unit import Unit
 
 _LONGEST_INNER = 6  # symbols in a numerator, a radicand or an argument
 
@@ -24,7 +25,8 @@ class Parts:
         self._units = UnitFinder(sheet.evaluation.derivation.measures, sheet.evaluate)
         self._names: dict[Expr, Expr] = {}
         self._waiting: list[tuple[Expr, Expr]] = []
-        self._counts: dict[Expr, int] = {}
+        self._lengths: dict[Expr, float] = {}
+        self._short: dict[Expr, Expr] = {}
         self._named = 0
         taken = {name.split("_")[0].rstrip("0123456789") for name in sheet.evaluation.declared}
         self._letter = next((letter for letter in "QGWZJ" if letter not in taken), "Ξ")
@@ -80,7 +82,7 @@ class Parts:
         if below:
             return self._inner(product(above)) * self._inner(product(below)) ** -1
         if expr.op == "mul":
-            short = (self._inner(f) if self.length(f) > MOST_TERMS else self.shortened(f) for f in expr.args)
+            short = (self._inner(f) if self.length(f) > 2 * _LONGEST_INNER else self.shortened(f) for f in expr.args)
             return Expr("mul", *short)
         return Expr(expr.op, *map(self._inner, expr.args))
 
@@ -97,25 +99,32 @@ class Parts:
         """A long equation that recurs in its own derivatives is written there as its result."""
         self._names.setdefault(expr, symbol(name))
 
-    def length(self, expr: Expr) -> int:
-        """How many symbols it prints."""
+    def length(self, expr: Expr) -> float:
+        """How many symbols it prints, with half of one for each function or root."""
         if not expr.args:
-            return int(expr.op == "symbol")
-        if expr not in self._counts:
-            self._counts[expr] = sum(map(self.length, expr.args))
-        return self._counts[expr]
+            return expr.op == "symbol"
+        if expr not in self._lengths:
+            plain = expr.op in ("add", "mul") or (
+                expr.op == "pow" and expr.args[1].is_number and expr.args[1].value.denominator == 1
+            )
+            self._lengths[expr] = sum(map(self.length, expr.args)) + (0 if plain else 0.5)
+        return self._lengths[expr]
 
     def _inner(self, expr: Expr) -> Expr:
         if self.length(expr) <= _LONGEST_INNER:
             return expr
-        is_value = expr.op in ("add", "mul", "group", "min", "max", "piecewise") or expr in self._names
-        if expr.op == "mul" and expr not in self._names:
-            short = Expr("mul", *map(self._inner, expr.args))
-            if self.length(short) <= _LONGEST_INNER:
-                return short
-        if is_value and self._sheet.evaluate.or_none(expr) is not None:
-            return self.name(expr)
-        return Expr(expr.op, *map(self._inner, expr.args))
+        if expr not in self._names and expr not in self._short:
+            opened = expr.op not in ("add", "group", "min", "max", "piecewise")
+            short = Expr(expr.op, *map(self._inner, expr.args)) if opened else expr
+            is_condition = expr.op in COMPARISONS + CONNECTIVES
+            if (
+                self.length(short) > _LONGEST_INNER
+                and not is_condition
+                and self._sheet.evaluate.or_none(expr) is not None
+            ):
+                return self.name(expr)
+            self._short[expr] = short if opened else Expr(expr.op, *map(self._inner, expr.args))
+        return self._names.get(expr) or self._short[expr]
 
     def _tabulated(self, result: Expr, expr: Expr, note: str | None) -> tuple[Equation, Table]:
         sheet, is_sum = self._sheet, expr.op == "add"

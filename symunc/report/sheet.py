@@ -8,7 +8,7 @@ from symunc.algebra.numeric import Evaluator
 from symunc.algebra.tree import Expr, symbol
 from symunc.errors import located
 from symunc.evaluate.evaluation import Evaluation
-from symunc.evaluate.rounding import place_of, to_place
+from symunc.evaluate.rounding import MOST_DIGITS, place_of, to_place
 from symunc.model.amounts import Stated
 from symunc.model.declarations import Constant, Input
 from symunc.notation.names import symbol_of
@@ -71,10 +71,14 @@ class Sheet:
     def label(self, name: str) -> str | None:
         return self.evaluation.declared[name].label
 
+    def title(self, name: str) -> str:
+        """The words that stand before a symbol in a heading: its label, or else its role."""
+        is_input = isinstance(self.evaluation.declared[name], Input)
+        role = "output" if name in self.evaluation.outputs else "input" if is_input else "intermediate"
+        return f"{label}, " if (label := self.label(name)) else self.language.word(f"format.{role}") + " "
+
     def titled(self, name: str) -> Text:
-        """The label, if there is one, and the symbol."""
-        label = self.label(name)
-        return (f"{label}, ", self.symbol(name)) if label else (self.symbol(name),)
+        return self.title(name), self.symbol(name)
 
     def estimate(self, name: str) -> Figure:
         """As typed, or with digits down to the third of its uncertainty."""
@@ -93,7 +97,7 @@ class Sheet:
     def beside(value: Decimal, u: Decimal | None, unit: Unit) -> Figure:
         """A value with as many digits as its uncertainty makes meaningful."""
         reach = (value / unit.factor).adjusted() - (u / unit.factor).adjusted() + 3 if value and u else 6
-        return Figure(value, unit, least=min(max(reach, USUAL_DIGITS), 30))
+        return Figure(value, unit, least=min(max(reach, USUAL_DIGITS), MOST_DIGITS + 1))
 
     def term(self, math: Math, figure: Figure, *, is_number: bool = False, is_call: bool = False) -> Expr:
         """An operand for formulas, besides the model's own symbols."""

@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from symunc.algebra.numeric import NIL
 from symunc.evaluate.findings import Fact, Finding
 from symunc.evaluate.methods.outcome import Outcome
 from symunc.evaluate.outputs import OutputResult
@@ -71,7 +72,7 @@ def rounded_number(sheet: Sheet, value: Decimal, rounded: Rounded) -> Math:
 def rounded_u(sheet: Sheet, name: str, u: Decimal) -> Decimal:
     """A standard uncertainty in its quantity's unit, rounded by the model's rule."""
     style = sheet.evaluation.style
-    return round_result(u, u / sheet.unit(name).factor, style.digits, style.rounding, None).uncertainty
+    return round_result(NIL, u / sheet.unit(name).factor, style.digits, style.rounding, None).uncertainty
 
 
 def relative(sheet: Sheet, uncertainty: Decimal, name: str, *, always: bool = False) -> Math | None:

@@ -13,6 +13,7 @@ from symunc.units.unit import TEMPERATURE, Dimension, NamedUnit, Trait, Unit, si
 
 _BASE = ("mass", "length", "time", "current", "temperature", "substance", "luminosity")
 _PREFIXES = dict(zip("afpnµmcdhkMGTPE", (-18, -15, -12, -9, -6, -3, -2, -1, 2, 3, 6, 9, 12, 15, 18), strict=True))
+_PREFIXES["da"] = 1
 
 # Loading pint takes longer than all the rest of a build, so the units that nearly every model uses skip it.
 # Each has its size and its powers of the base dimensions; a test checks them against pint.
@@ -118,7 +119,8 @@ def _prefixed(name: str) -> NamedUnit | None:
     if name in PREFIXABLE:
         prefix, base = "", name
     else:
-        prefix, base = name[:1].replace("u", "µ"), name[1:]
+        cut = 2 if name.startswith("da") else 1
+        prefix, base = name[:cut].replace("u", "µ"), name[cut:]
         if prefix not in _PREFIXES or base not in PREFIXABLE:
             return None
     size, powers = PREFIXABLE[base]
@@ -146,6 +148,8 @@ def _from_pint(name: str) -> Unit:
         quantity = registry.Quantity(UNITY, registry.get_name(name))
     except pint.PintError:
         raise ModelError(f'"{name}" is not a known unit.', _remedy(name)) from None
+    if "number_meter" in str(quantity.units):  # a yarn count, which is pint's reading of Nm
+        raise ModelError(f'"{name}" is not a known unit.', "Write a product with *, as in N*m*s.")
     if not quantity._is_multiplicative:
         raise ModelError(f"The unit {name} has a scale that symunc cannot convert.", "Use K, °C, °F or dB.")
     base = quantity.to_base_units()

@@ -117,18 +117,3 @@ def combine_dimensions(factors: Iterable[tuple[Dimension, Fraction]]) -> Dimensi
         for name, exponent in dimension:
             exponents[name] = exponents.get(name, 0) + exponent * power
     return tuple(sorted(item for item in exponents.items() if item[1]))
-
-
-def consolidated(unit: Unit) -> Unit:
-    """A derived unit as a person would give it: mm·m as mm², and mm/m or %·% as a plain number."""
-    if len(unit.named) == 1 and unit.named[0][1] == 1:
-        return unit
-    first_of_dimension: dict[Dimension, NamedUnit] = {}
-    result = ONE_UNIT
-    for part, exponent in unit.named:
-        if part.dimension:
-            chosen = first_of_dimension.setdefault(part.dimension, part)
-            result *= single(chosen) ** exponent
-        elif part.trait:
-            result *= single(part) ** exponent
-    return result if result.dimension or not any(part.dimension for part, _ in result.named) else ONE_UNIT

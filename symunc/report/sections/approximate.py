@@ -12,10 +12,11 @@ from symunc.evaluate.outputs import OutputResult
 from symunc.notation.nodes import EQUALS, Math, row
 from symunc.report import operands, signs
 from symunc.report.digits import Figure
-from symunc.report.document import Block, Equation
+from symunc.report.document import Block, Equation, Paragraph
 from symunc.report.propagation import root_of_sum
 from symunc.report.sections import relative
 from symunc.report.sections.expanded import expanded_operand
+from symunc.report.sections.readings import without_factors
 from symunc.report.sheet import MOST_TERMS, Sheet, typed
 
 
@@ -23,6 +24,8 @@ def blocks(sheet: Sheet, result: OutputResult, method: str, working: Approximati
     name, U = result.name, expanded_operand(sheet, result, method)
     if not working.shares:
         return
+    if note := without_factors(sheet):
+        yield Paragraph(note[1:])
     p = sheet.term(signs.P, typed(STATED_P))
     by_type = {kind: _of(sheet, "u", kind, name, getattr(working, f"u_{kind}")) for kind in "AB"}
     if working.takes_dominant_factor:

@@ -8,7 +8,7 @@ from symunc.algebra.tree import symbol
 from symunc.derive.derivation import Stage
 from symunc.report import operands
 from symunc.report.digits import Figure
-from symunc.report.document import Block, Column, Paragraph, Strong, Table, Text
+from symunc.report.document import Block, Column, Paragraph, Strong, Table
 from symunc.report.propagation import input_cross_term, propagation_of
 from symunc.report.sections import relative
 from symunc.report.sheet import MOST_TERMS, Sheet
@@ -30,8 +30,7 @@ def section(sheet: Sheet) -> Iterator[Block]:
     for name, stage in stages.items():
         opening, *rest = _law(sheet, name)
         if len(stages) > 1 and isinstance(opening, Paragraph):
-            label: Text = (Strong(f"{words},"), " ") if (words := sheet.label(name)) else ()
-            opening = replace(opening, text=(*label, sheet.symbol(name), ". ", *opening.text))
+            opening = replace(opening, text=(Strong(sheet.title(name)), sheet.symbol(name), ". ", *opening.text))
         yield from (opening, *rest)
         if isinstance(stage, Stage) and relative.applies(sheet, stage):
             yield from relative.blocks(sheet, stage)

@@ -15,6 +15,7 @@ from symunc.report import operands, signs
 from symunc.report.digits import Figure
 from symunc.report.document import Axes, Block, Column, Equation, Heading, Inline, Paragraph, Plot, Strong, Table, Trace
 from symunc.report.sections.expanded import expanded_operand
+from symunc.report.sections.readings import without_factors
 from symunc.report.sheet import Sheet, as_stated, typed
 from symunc.report.tables import axis_label
 from symunc.units.parse import PERCENT
@@ -78,7 +79,8 @@ def _conformity(sheet: Sheet, name: str, found: Conformity) -> Iterator[Block]:
         )
         lines.append(Equation(signs.letter("p", "c"), (formula_sign, sheet.fixed(found.probability, 2, PERCENT))))
         key = "conformity.student" if found.dof.is_finite() else "conformity.normal"
-        yield from sheet.introduced(sheet.say(key, dof=sheet.stating(signs.NU, operands.dof_figure(found.dof))), lines)
+        text = sheet.say(key, dof=sheet.stating(signs.NU, operands.dof_figure(found.dof)))
+        yield from sheet.introduced(text + without_factors(sheet), lines)
 
 
 def _diagram(sheet: Sheet, name: str, found: Conformity, index: int) -> Plot:

@@ -7,9 +7,12 @@ from symunc.algebra.tree import ZERO, symbol
 from symunc.derive.derivation import ImplicitStage, Stage
 from symunc.notation.nodes import EMPTY
 from symunc.report.digits import Figure
-from symunc.report.document import Block, Equation, Equations, Paragraph
+from symunc.report.document import Block, Equation, Equations, Inline, Paragraph
 from symunc.report.parts import parts_of
 from symunc.report.sheet import Sheet, typed
+from symunc.units.derived import coherent_unit
+from symunc.units.parse import RADIAN
+from symunc.units.unit import NamedUnit, Unit, single
 
 
 def section(sheet: Sheet) -> Iterator[Block]:
@@ -26,15 +29,31 @@ def section(sheet: Sheet) -> Iterator[Block]:
     for stage in derivation.stages:
         if isinstance(stage, Stage):
             parts.stands_for(stage.name, stage.expr)
-    traits = {
-        part.trait
-        for unit in {id(m.unit): m.unit for m in derivation.measures.values()}.values()
-        for part, _ in unit.named
+    if derivation.stages:
+        yield from _remarks_on_units(sheet)
+
+
+def _remarks_on_units(sheet: Sheet) -> Iterator[Block]:
+    measures = sheet.evaluation.derivation.measures.values()
+    named = dict.fromkeys(part for unit in {id(m.unit): m.unit for m in measures}.values() for part, _ in unit.named)
+    applies = {
+        "scale": any(measure.temperature == "on-scale" for measure in measures),
+        "turn": any(part.trait == "turn" for part in named),
+        "level": any(part.trait == "level" for part in named),
     }
-    readings = any(measure.temperature == "on-scale" for measure in derivation.measures.values())
-    for key, applies in (("scale", readings), ("turn", "turn" in traits), ("level", "level" in traits)):
-        if applies and derivation.stages:
-            yield sheet.paragraph(f"model.{key}")
+    sentences = [sheet.say(f"model.{key}") for key, true in applies.items() if true]
+    conversions: list[Inline] = [
+        sheet.stating(sheet.quantity(typed(1, single(part))), Figure(part.factor, _coherent(part), least=10))
+        for part in named
+        if part.factor.normalize().as_tuple().digits != (1,)  # a prefix needs no explaining
+    ]
+    sentences += [sheet.say("model.units", conversions=sheet.language.listed(conversions))] if conversions else []
+    if sentences:
+        yield Paragraph(tuple(piece for sentence in sentences for piece in (" ", *sentence))[1:])
+
+
+def _coherent(part: NamedUnit) -> Unit:
+    return RADIAN if part.trait == "angle" and not part.dimension else coherent_unit(part.dimension)
 
 
 def _implicit(sheet: Sheet, stage: ImplicitStage) -> Iterator[Block]:

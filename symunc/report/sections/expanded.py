@@ -7,7 +7,7 @@ from symunc.evaluate.component import Component
 from symunc.evaluate.covariance import VarianceTerm
 from symunc.evaluate.coverage import SHAPE_FACTORS, Coverage, Dominance
 from symunc.evaluate.outputs import OutputResult
-from symunc.evaluate.rounding import round_result
+from symunc.evaluate.rounding import MOST_DIGITS, round_result
 from symunc.notation.nodes import EMPTY, EQUALS, Frac, Math, digits, raised, row
 from symunc.report import operands, signs, statement
 from symunc.report.digits import Figure, enough_for
@@ -32,6 +32,8 @@ def section(sheet: Sheet) -> Iterator[Block]:
         text = sheet.say(f"expanded.rounding-{style.rounding}", digits=style.digits)
         if capped := [result.name for result in results if result.declared.decimals is not None]:
             text += (" ", *sheet.say("expanded.decimals", y=sheet.symbols(capped)))
+        if any(len(result.rounded.value.as_tuple().digits) >= MOST_DIGITS for result in results):
+            text += (" ", *sheet.say("expanded.finest", digits=MOST_DIGITS))
         yield Paragraph(text)
 
 

@@ -14,6 +14,7 @@ from symunc.report import signs
 from symunc.report.digits import Figure
 from symunc.report.document import Axes, Block, Column, Heading, Paragraph, Plot, Table, Text, Trace
 from symunc.report.numerals import with_unit
+from symunc.report.sections.readings import without_factors
 from symunc.report.sheet import Sheet, typed
 from symunc.report.tables import axis_label, matrix
 
@@ -24,7 +25,7 @@ def section(sheet: Sheet) -> Iterator[Block]:
     run = sheet.evaluation.monte_carlo
     if run is None:
         return
-    yield Paragraph(_procedure(sheet, run))
+    yield Paragraph(_procedure(sheet, run) + without_factors(sheet))
     for index, (name, trials) in enumerate(run.outputs.items(), 1):
         if len(run.outputs) > 1:
             yield Heading(sheet.titled(name))
@@ -55,7 +56,6 @@ def _procedure(sheet: Sheet, run: MonteCarlo) -> Text:
         "student": any(s.shape == "normal" and s.dof < np.inf for v in run.plan.variables for s in v.sources),
         "joint": bool(run.plan.joints),
         "copula": bool(run.plan.copulas),
-        "unscaled": sheet.first.uncertainties.unscaled is not sheet.first.uncertainties,
     }
     digits = sheet.evaluation.style.digits
     return text + tuple(

@@ -6,7 +6,7 @@ from symunc.algebra.numeric import decimal
 from symunc.algebra.tree import Expr, sqrt, substitute, symbol
 from symunc.evaluate.component import Component
 from symunc.evaluate.outliers import OutlierTest
-from symunc.evaluate.rounding import place_of, to_place
+from symunc.evaluate.rounding import place_of, to_digits, to_place
 from symunc.evaluate.series import decimals
 from symunc.evaluate.type_a import Statistics
 from symunc.model.amounts import Size
@@ -38,7 +38,15 @@ def blocks(sheet: Sheet, component: Component) -> Iterator[Block]:
         text += (" ", *sheet.say("readings.pooled"))
     if component.small_sample_factor != 1:
         text += (" ", *sheet.say("readings.small-sample", factor=sheet.number(typed(component.small_sample_factor))))
+    elif sheet.evaluation.style.convention.small_sample_factor(found.count) != 1:
+        text += (" ", *sheet.say("readings.unscaled"))
     yield from sheet.introduced(text, list(_lines(sheet, component, found)))
+
+
+def without_factors(sheet: Sheet) -> Text:
+    """A sentence for a step that uses Student's t, in a report whose uncertainties hold small-sample factors."""
+    scaled = sheet.first.uncertainties.unscaled is not sheet.first.uncertainties
+    return (" ", *sheet.say("readings.unscaled")) if scaled else ()
 
 
 def origin_text(sheet: Sheet, origin: Origin | None) -> Text:
@@ -50,7 +58,10 @@ def origin_text(sheet: Sheet, origin: Origin | None) -> Text:
 
 def aligned(values: Numbers) -> list[Figure]:
     """The values with the same number of decimal places, as on the page they were copied from."""
-    numbers = [number.normalize() for number in decimals(values)]
+    # Sixteen digits or more come from arithmetic in doubles, not from an instrument.
+    numbers = [
+        (to_digits(n, 12) if len(n.normalize().as_tuple().digits) > 15 else n).normalize() for n in decimals(values)
+    ]
     place = min(map(place_of, numbers), default=0)
     if max((number.adjusted() for number in numbers), default=0) - place > 11:
         return [Figure(number, typed=number) for number in numbers]

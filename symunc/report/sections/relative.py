@@ -21,7 +21,7 @@ from symunc.report.sheet import MOST_TERMS, Sheet
 from symunc.units.parse import PERCENT
 from symunc.units.unit import ONE_UNIT, Unit
 
-_LONGEST_UNNAMED = 2  # symbols in a factor
+_LONGEST_UNNAMED = 2.5  # symbols in a factor
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from symunc.derive.derivation import ImplicitStage, Stage
 from symunc.notation.nodes import EQUALS, NEGATIVE, Fence, Math, Script, digits, row
 from symunc.report import operands, signs
 from symunc.report.digits import Figure
-from symunc.report.document import Block, Column, Equation, Equations, Inline, Paragraph, Reference, Table
+from symunc.report.document import Block, Column, Equation, Inline, Paragraph, Reference, Table
 from symunc.report.parts import parts_of
 from symunc.report.sections.relative import exponent_expr
 from symunc.report.sheet import MOST_TERMS, Sheet
@@ -31,9 +31,13 @@ def section(sheet: Sheet) -> Iterator[Block]:
     else:
         for stage in stages:
             yield from _explicit(sheet, stage) if isinstance(stage, Stage) else _implicit(sheet, stage)
-    for name in sheet.evaluation.outputs:
-        if name in sheet.first.u and name in operands.stages(sheet):
-            yield from _chain_rule(sheet, name)
+    by_name = operands.stages(sheet)
+    outputs = [n for n in sheet.evaluation.outputs if n in sheet.first.u and n in by_name and operands.varies(sheet, n)]
+    chained = {n for n in outputs if any(x in by_name and operands.varies(sheet, x) for x in by_name[n].arguments)}
+    if direct := [name for name in outputs if name not in chained]:
+        yield sheet.paragraph("sensitivities.direct", y=sheet.symbols(direct))
+    for name in by_name:
+        yield from _chain_rule(sheet, name) if name in chained else ()
 
 
 def _derivatives(sheet: Sheet, stage: Stage) -> list[tuple[Expr, Expr]]:
@@ -139,15 +143,15 @@ def _chain_rule(sheet: Sheet, y: str) -> Iterator[Block]:
             sign = operands.sensitivity_sign(sheet, y, name)
             lines.append((sheet.term(sign, Figure(value, operands.slope_unit(sheet, y, name))), carried))
             carried = lines[-1][0]
+        if name != y and name in sheet.evaluation.outputs:  # its own sensitivities are already there
+            for x in first.upstream(name):
+                paths.setdefault(x, []).append(operands.scaled(carried, operands.sensitivity(sheet, name, x)))
+            continue
         for argument in stages[name].arguments:
             if operands.varies(sheet, argument) and first.partials[name][argument] is not None:
                 paths.setdefault(argument, []).append(
                     operands.scaled(carried, operands.derivative(sheet, name, argument))
                 )
     inputs = [(operands.sensitivity(sheet, y, x), total(paths[x])) for x in first.uncertainties.u if x in paths]
-    direct = all(argument not in stages for argument in stages[y].arguments if argument in paths)
-    if direct and inputs:
-        yield sheet.paragraph("sensitivities.direct", y=sheet.symbol(y))
-    elif inputs:
-        yield Paragraph(sheet.say("sensitivities.chain", y=sheet.symbol(y)), leads_in=True)
-        yield Equations(tuple(sheet.line(result, formula) for result, formula in lines + inputs))
+    equations = [sheet.line(result, formula) for result, formula in lines + inputs]
+    yield from sheet.introduced(sheet.say("sensitivities.chain", y=sheet.symbol(y)), equations)
