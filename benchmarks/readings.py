@@ -9,16 +9,17 @@ from pathlib import Path
 
 import numpy as np
 
-from symunc.data.read import read_table
-from symunc.data.table import Cells, cells_of
+from symunc import Model
 
 REPEATS = 5
 SIZES = (250_000, 1_000_000, 2_000_000)
 
 
-def read(path: Path) -> Cells:
-    """The readings in a file, as a model gets them."""
-    return cells_of(read_table(path, path.name)["U"])
+def read(path: Path) -> float:
+    """All the way from the file to the evaluated mean."""
+    model = Model("Readings")
+    model.output(model.input("U", model.read(path)["U"]))
+    return model.evaluate()["U"].value
 
 
 def best_seconds(*jobs: Callable[[], object]) -> list[float]:

@@ -58,7 +58,8 @@ MODELS = {
         m.output("h", m.constant("L", 2, "m") * sin(m.input("θ", 30, "deg", u=0.5)), "mm")
         m.output("eta", m.input("a", 80, "%", u=1) * m.input("b", 50, "%", u=2), "%")
         m.output("L_out", m.input("L_in", -3, "dBm", u=0.1) + m.input("G", 20, "dB", u=0.2))
-        m.output("e_n", m.input("v", 12, "uV", u="30 nV") / sqrt(m.input("B", 10, "kHz", u=percent(1))), "nV/Hz^0.5")""",
+        v = m.input("v", 12, "uV", u="30 nV")
+        m.output("e_n", v / sqrt(m.input("B", 10, "kHz", u=percent(1))), "nV/Hz^0.5")""",
     "extremes": """
         m.output("y", 1 / (exp(m.input("x", 400, u=0.01)) - 1))
         m.output("z", m.input("a", 1e-170, u=3e-172) + m.input("b", 1e-170, u=4e-172))

@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint sample clean
+
+demo: .venv/.installed
+	$(BIN)/symunc build models/pendulum.py
+
+test: .venv/.installed-tests
+	$(BIN)/python -m pytest -n auto
+
+lint: .venv/.installed-tests
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Renews the committed sample and the README's picture of it. Needs pdftoppm.
+sample: demo
+	pdftoppm -png -r 110 -singlefile -x 60 -y 60 -W 790 -H 1130 out/pendulum.pdf docs/pendulum
+
+clean:
+	rm -rf .venv
+
+$(BIN)/python:
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "symunc needs Python 3.11 or later: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	$(BIN)/python -m compileall -q symunc
+	touch $@
+
+.venv/.installed-tests: .venv/.installed
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[test]'
+	touch $@
