@@ -142,6 +142,8 @@ class Model:
         """
         coverage = declare_quantities.coverage(k, p)
         places = None if decimals is None else as_integer(decimals, "decimals", -300, 300)
+        if isinstance(expr, str) and unit is None and not isinstance(name, str):
+            expr, unit = None, expr  # model.output(x, "mm")
         if expr is None:
             symbol = declare_quantities.report_existing(self._draft, name, unit, label, tex)
         else:

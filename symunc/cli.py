@@ -60,8 +60,9 @@ def build(
     ],
     out: Annotated[Path, typer.Option("-o", "--out", metavar="DIR", help="Output folder.")] = Path("out"),
     formats: Annotated[
-        str, typer.Option("--format", metavar="LIST", help="Any of tex,pdf,json,html,csv,xlsx.")
-    ] = "tex,pdf,json",
+        list[str] | None,
+        typer.Option("--format", metavar="LIST", help="Any of tex,pdf,json,html,csv,xlsx; the first three by default."),
+    ] = None,
     engine: Annotated[
         str, typer.Option(metavar="NAME", help="typst (embedded), pdflatex, xelatex or lualatex.")
     ] = "typst",
@@ -82,10 +83,12 @@ def build(
     debug = debug or context.obj
 
     def work() -> Outcome:
-        from symunc.commands.build import build_files, options_from, watch_files
+        from symunc.commands.build import DEFAULT_FORMATS, build_files, options_from, watch_files
         from symunc.commands.check import Overrides
 
-        options = options_from(out, formats, engine, template, Overrides(lang=lang, mc=mc, strict=strict))
+        options = options_from(
+            out, ",".join(formats or [DEFAULT_FORMATS]), engine, template, Overrides(lang=lang, mc=mc, strict=strict)
+        )
         return Outcome((watch_files if watch else build_files)(models, options, debug=debug))
 
     _finish(work, models[0], debug)

@@ -34,10 +34,10 @@ def located(place: str) -> Iterator[None]:
         raise
 
 
-def nearest(word: str, known: Iterable[str]) -> str:
+def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
     """'Did you mean ...? ' for a misspelt word, or nothing if no known word is close."""
     by_folded = {name.casefold(): name for name in known}
-    close = [by_folded[match] for match in get_close_matches(word.casefold(), by_folded, n=3)]
+    close = [by_folded[match] for match in get_close_matches(word.casefold(), by_folded, n=3, cutoff=cutoff)]
     return f"Did you mean {' or '.join(close)}? " if close else ""
 
 

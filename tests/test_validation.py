@@ -32,7 +32,8 @@ MODELS = {
         m.output("E", m.input("V_X", 100.1, "V", Resolution(0.1)) - V_S, "V")""",
     "EA-4/02 S10": """
         m = Model("S10", k="shape", p=0.95)
-        l_X, l_S = m.input("l_X", 150.1, "mm", Resolution(0.05), Rectangular(0.05)), m.input("l_S", 150, "mm", Rectangular(0.0008))
+        l_X = m.input("l_X", 150.1, "mm", Resolution(0.05), Rectangular(0.05))
+        l_S = m.input("l_S", 150, "mm", Rectangular(0.0008))
         heat = m.constant("L", 150, "mm") * m.constant("alpha", 11.5, "ppm/K") * m.input("dt", 0, "K", Rectangular(2))
         m.output("E", l_X - l_S + heat, "mm")""",
     "Dudziewicz, example 6": ROOT / "models/power.py",

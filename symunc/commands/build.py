@@ -20,6 +20,8 @@ from symunc.provenance import HashedFile
 from symunc.write import templates
 from symunc.write.files import replace_files
 
+DEFAULT_FORMATS = "tex,pdf,json"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options(Overrides):
@@ -52,7 +54,7 @@ def build(
     model_or_path: Model | str | os.PathLike[str],
     out: str | os.PathLike[str] = "out",
     *,
-    format: str | Iterable[str] = "tex,pdf,json",
+    format: str | Iterable[str] = DEFAULT_FORMATS,
     engine: str = "typst",
     template: str | os.PathLike[str] | None = None,
     lang: str | None = None,

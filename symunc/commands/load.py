@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+import inspect
 import linecache
 import re
 import sys
@@ -90,9 +91,15 @@ def _sum(items: Iterable[Any], /, start: Any = 0) -> Any:
 
 
 def _read(path: Path) -> bytes:
+    if path.suffix.lower() in (".json", ".pdf"):
+        raise ModelError("This is a report, not a model file.", f"To check it, run: symunc verify {path}", str(path))
     try:
         return path.read_bytes()
     except FileNotFoundError:
+        if path.name.isdigit():
+            raise ModelError(
+                "There is no such file.", "Trials are set with model.monte_carlo(trials).", str(path)
+            ) from None
         similar = nearest(path.name, (other.name for other in path.parent.glob("*.py")))
         raise ModelError(
             "There is no such file.", f"{similar}To start a model, run: symunc new {path}", str(path)
@@ -141,6 +148,17 @@ def _place(error: BaseException, shown: str) -> str:
     return f"{shown}:{lines[-1] if lines else 1}"
 
 
+def _signature(message: str) -> str:
+    """The form of the public call that a TypeError complains about, if it is one."""
+    match = re.match(r"(\w+)(?:\.(\w+))?\(\)", message)
+    if not match or match[1] not in symunc.__all__:
+        return ""
+    owner, method = getattr(symunc, match[1]), None if match[2] == "__init__" else match[2]
+    parameters = inspect.signature(getattr(owner, method) if method else owner).parameters.values()
+    bare = inspect.Signature([p.replace(annotation=p.empty) for p in parameters if p.name != "self"])
+    return f"{f'model.{method}' if method else match[1]}{bare}"
+
+
 def _explained(error: BaseException, module: ModuleType) -> tuple[str, str]:
     message = str(error).strip().rstrip(".")
     for pattern, explanation in _KNOWN_SLIPS.items():
@@ -160,6 +178,8 @@ def _explained(error: BaseException, module: ModuleType) -> tuple[str, str]:
     if isinstance(error, AttributeError) and isinstance(error.obj, Model):
         calls = [name for name in dir(Model) if not name.startswith("_")]
         return f"A Model has no call {error.name}.", f"{nearest(str(error.name), calls)}It has {', '.join(calls)}."
+    if isinstance(error, TypeError) and (call := _signature(message)):
+        return f"{message.replace('.__init__', '')}.", f"The call is {call}."
     if isinstance(error, ImportError) and error.name == "symunc":
         return cause.partition(" (")[0], f"symunc has {', '.join(symunc.__all__)}."
     if isinstance(error, RecursionError):

@@ -132,5 +132,5 @@ def _product(units: Sequence[Unit]) -> Unit:
 
 def _bare_number_remedy(bare: Expr, unit: Unit) -> str:
     declaration = f'model.constant("c", {brief(bare).lstrip("-")}, "{unit}")'
-    absolute = " For a thermodynamic temperature, write kelvin(t)." if unit.dimension == TEMPERATURE else ""
-    return f"A bare number has no unit. Declare it with one: {declaration}.{absolute}"
+    absolute = "For a thermodynamic temperature, write kelvin(t). " if unit.dimension == TEMPERATURE else ""
+    return f"{absolute}A bare number has no unit; declare it with one: {declaration}."

@@ -15,7 +15,7 @@ from symunc.derive import products, roots
 from symunc.derive.derivation import Derivation, ImplicitStage, Measure, Stage
 from symunc.derive.dimensions import UnitFinder
 from symunc.derive.temperature import plain_temperatures, settle_temperatures
-from symunc.derive.turns_and_levels import settle_levels, settle_turns
+from symunc.derive.turns_and_levels import holds_pi, settle_levels, settle_turns, without_turns
 from symunc.errors import ModelError, located, nearest
 from symunc.model.amounts import value_of
 from symunc.model.declarations import Constant, Declarations, Definition, System
@@ -73,7 +73,9 @@ class _Deriver:
                 f"but is asked for {'as ' if not asked.dimension else ''}{asked.described()}.",
                 "Correct the equation or the units. Leave the unit out to have it derived.",
             )
-        expr = settle_turns(expr, asked, self.unit_of, self.measures)
+        expr = settle_turns(expr, asked, self.unit_of, self.measures, self.values)
+        if asked is None and holds_pi(expr, self.measures, self.values):
+            found = without_turns(found)
         unit = consolidated(found) if asked is None else asked
         unit = settle_levels(name, expr, unit, asked is not None, self.measures)
         expr, unit, temperature = settle_temperatures(name, expr, unit, asked is not None, self.measures, self.values)
@@ -124,7 +126,7 @@ class _Deriver:
         return parse_unit("Δ" + unit.sole("scale")) if unit.sole("scale") else unit
 
     def _residual(self, left: Expr, right: Expr, unit: Unit) -> Expr:
-        expr = settle_turns(_difference(left, right), None, self.unit_of, self.measures)
+        expr = settle_turns(_difference(left, right), None, self.unit_of, self.measures, self.values)
         scales = [scale for name in expr.symbols if (scale := self.measures[name].unit.sole("scale"))]
         if unit.dimension == TEMPERATURE and scales:
             unit = parse_unit(scales[0])

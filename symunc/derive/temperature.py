@@ -39,6 +39,7 @@ def settle_temperatures(
     for celsius_moves in dict.fromkeys(["celsius" in calls, False]):
         movement = rules.movement(celsius_moves)
         if movement == 1 and is_temperature:
+            _refuse_a_typed_offset(name, expr, readings, measures, values)
             return rules.as_temperature(unit if declared else parse_unit(rules.scale))
         if movement == 0:
             stated = calls if not celsius_moves else calls - {"celsius"}
@@ -86,6 +87,19 @@ def _without_readings(
     if not declared:
         return "difference"
     raise _scale_or_difference(name, unit)
+
+
+def _refuse_a_typed_offset(
+    name: str, expr: Expr, readings: Mapping[str, str], measures: Mapping[str, Measure], values: Mapping[str, Decimal]
+) -> None:
+    """t + T_0, with T_0 = 273.15 K, would get that offset twice."""
+    for term in expr.parts("add"):
+        offset = term.name if term.name and term.name not in readings and measures[term.name].exact else ""
+        if offset and readings and 273 <= values[offset] <= Decimal("273.2"):
+            raise ModelError(
+                f"{offset} looks like the origin of the Celsius scale, which symunc would add to {name} once more.",
+                f"Write kelvin({next(iter(readings))}) for the thermodynamic temperature.",
+            )
 
 
 def _scale_or_difference(name: str, unit: Unit) -> ModelError:

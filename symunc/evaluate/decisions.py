@@ -18,6 +18,7 @@ from symunc.units.convert import conversion
 from symunc.units.parse import parse_unit
 
 CONFORMITY_RULE = "ILAC-G8:03/2009"
+_COLDEST_LIMIT = 20  # kelvins; a lower limit for a Celsius temperature was meant as a difference
 
 
 @dataclass(frozen=True)
@@ -158,6 +159,13 @@ class Decider:
     def _value(self, amount: Amount, name: str) -> Decimal:
         measure = self._measures[name]
         difference = measure.temperature == "difference"
+        stated = parse_unit(amount.unit, self._model.units)
+        in_kelvins = stated.dimension and not (stated.sole("scale") or stated.sole("interval"))
+        if measure.temperature == "on-scale" and in_kelvins and amount.number * stated.factor < _COLDEST_LIMIT:
+            raise ModelError(
+                f"{name} is a temperature in {measure.unit}, so {amount.number} {stated} would be near absolute zero.",
+                f"Give the value in {measure.unit}. If {name} is a difference, declare its corrections in K.",
+            )
         return value_of(amount, measure.unit, self._model.units, difference=difference) * measure.unit.factor
 
 

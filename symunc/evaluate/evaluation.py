@@ -22,6 +22,7 @@ from symunc.evaluate.linearity import LinearityCheck
 from symunc.evaluate.methods.table import METHODS
 from symunc.evaluate.monte_carlo import Adopt, MonteCarlo, Progress, run_monte_carlo
 from symunc.evaluate.outputs import OutputResult, Style, evaluate_output, style_of
+from symunc.evaluate.plausibility import implausible
 from symunc.model.declarations import Declarations, Named, Sampling
 from symunc.units.unit import Unit
 
@@ -103,6 +104,7 @@ def evaluate(model: Declarations, progress: Progress | None = None, adopt: Adopt
     curves = tuple(analyse_curve(curve, first, model.units) for curve in model.characteristics)
     findings = (
         *(finding for name in outputs for finding in linearity.findings(name)),
+        *implausible(first.derivation, inputs),
         *inputs.findings,
         *_coverage_findings(style, inputs, first, outputs),
         *(monte_carlo.findings(first) if monte_carlo else ()),

@@ -10,7 +10,17 @@ from symunc.model.amounts import Stated
 # A tuple holds the names of quantities, and a Decimal is printed to two or three digits.
 Fact: TypeAlias = str | int | Decimal | Stated | tuple[str, ...]
 
-CODES = ("nonlinear", "no-spread", "outlier", "dof-correlated", "coverage", "extrapolation", "unused-input", "sampling")
+CODES = (
+    "nonlinear",
+    "no-spread",
+    "outlier",
+    "dof-correlated",
+    "coverage",
+    "extrapolation",
+    "unused-input",
+    "sampling",
+    "implausible",
+)
 
 
 @dataclass(frozen=True)

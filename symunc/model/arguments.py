@@ -84,8 +84,8 @@ def as_probability(value: object, what: str = "p") -> Decimal:
 
 
 def as_integer(value: object, what: str, low: int, high: int) -> int:
-    number = as_number(value, what)
-    if number != number.to_integral_value() or not low <= number <= high:
+    number = as_number(value, what) if value is not None else None
+    if number is None or number != number.to_integral_value() or not low <= number <= high:
         raise ModelError(f"{what} cannot be {value}.", f"Give a whole number from {low} to {high}.")
     return int(number)
 
@@ -127,6 +127,12 @@ def as_list(value: object, what: str) -> list[object]:
 
 
 def described(value: object) -> str:
+    if isinstance(value, Amount | type):
+        return (
+            f"the class {value.__name__}, without its arguments"
+            if isinstance(value, type)
+            else f"{value.number} {value.unit}"
+        )
     shown = repr(value)
     plain = len(shown) <= 40 and "object at" not in shown
     return shown if plain else f"a {type(value).__name__}"
@@ -144,6 +150,8 @@ def _split(text: str, what: str) -> tuple[Decimal, str]:
     match = _NUMBER.match(cleaned)
     if not match or re.match(r"[.,]|\s*[0-9]+(?![0-9]*\s*/)", cleaned[match.end() :]):
         raise ModelError(f"{what} is {text!r}, which is not a finite number.", 'Write it like 1.5, "1.50" or "20 um".')
+    if re.match(r"\s*(±|\+/?-|\(\d)", cleaned[match.end() :]):
+        raise ModelError(f"{what} is {text!r}, which holds an uncertainty too.", "Give that as an argument of its own.")
     if _THOUSANDS_OR_DECIMAL.fullmatch(match[0]):
         raise ModelError(
             f"In {text!r} the comma could mark thousands or decimals.", "Write it with a decimal point, or with none."

@@ -131,8 +131,12 @@ class Meter(Component):
 class AccuracyClass(Component):
     """An analogue meter whose limit is `index` per cent of its `range`, taken as rectangular."""
 
-    def __init__(self, index: float, range: Size, *, label: str | None = None, dof: float | None = None) -> None:
-        number = Amount(as_positive(index, "The accuracy class"))
+    def __init__(
+        self, index: float | Amount, range: Size, *, label: str | None = None, dof: float | None = None
+    ) -> None:
+        number = Amount(
+            as_positive(index.number if isinstance(index, Amount) and index.unit == "%" else index, "The class")
+        )
         super().__init__("accuracy-class", label, dof, index=number, range=_absolute(range, "range"))
 
 

@@ -32,6 +32,7 @@ from symunc.units.parse import NAME, normalised
 
 def declare_input(draft: Draft, naming: dict[str, Any], value: object, components: list[object]) -> Any:
     name = naming["name"]
+    components = [part for item in components for part in (item if isinstance(item, list | tuple) else [item])]
     for component in components:
         if not isinstance(component, Component):
             raise ModelError(

@@ -81,7 +81,7 @@ class Draft:
         if not isinstance(quantity, str) and not getattr(quantity, "is_Symbol", False):
             raise ModelError(
                 f"A declared quantity is needed here, not {described(quantity)}.",
-                'Give an expression a name first, as in y = model.output("y", a + b).',
+                'Give it a name first, with model.input or model.constant, or as in model.output("y", a + b).',
             )
         name = as_name(quantity)
         if name not in self.quantities:

@@ -79,6 +79,8 @@ def as_numbers(values: object, what: str) -> Numbers:
         plain = len(items) > EXACT_READINGS and set(map(type, items)) <= {int, float}
         array = np.array(items, dtype=float) if plain else np.fromiter(items, dtype=object, count=len(items))
     limits.enforce(len(array), limits.READINGS, "readings", "Average them in blocks first.")
+    if array.dtype.kind in "mM":
+        raise ModelError(f"Dates or durations cannot be {what}.", "Give numbers, such as the seconds elapsed.")
     if array.dtype.kind in "iu" or array.dtype == np.float64:
         result = array.astype(np.float64)
     elif array.dtype.kind == "f":

@@ -17,7 +17,7 @@ def fields(sheet: Sheet, name: str) -> dict[str, Math]:
     if (dof := evaluation.first.dof.get(name)) is not None:
         found["dof"] = sheet.number(typed(to_place(dof, -1).normalize() if dof.is_finite() else dof))
     size = result.headline.U if result and (u is None or result.headline.u is None) else u
-    if size is not None and (share := statement.relative(sheet, size, name, always=True)):
+    if size is not None and (share := statement.relative(sheet, size, name)):
         found["relative"] = share
     if result:
         rounded = result.rounded

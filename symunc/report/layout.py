@@ -35,6 +35,7 @@ _LONGEST_NOTE = 17.0
 _NARROWEST_TEXT = 6.0
 _LONGEST_GROUP = 25
 _LONGEST_SINGLE = 30  # rows
+_SMALLEST_SCALE = 0.8
 _BLOCK_GAP = 2 * COLUMN_GAP
 _REMEMBERED = 64  # the same block goes into two engines and several fragments
 
@@ -175,7 +176,9 @@ def _tables(table: Table, room: float) -> Iterator[SetTable]:
         else size
         for index, (size, column) in enumerate(zip(natural, table.columns, strict=True))
     ]
-    for indices in _column_groups(least, room):
+    # A short table may be set a little smaller, where that saves splitting it.
+    squeezed = _column_groups(least, room / _SMALLEST_SCALE) if len(table.rows) <= _LONGEST_SINGLE // 2 else None
+    for indices in min(_column_groups(least, room), squeezed or _column_groups(least, room), key=len):
         spare = room - _span([least[i] for i in indices])
         wanted = sum(natural[i] - least[i] for i in indices)
         share = max(spare, 0) / wanted if wanted else 1.0
@@ -187,6 +190,7 @@ def _tables(table: Table, room: float) -> Iterator[SetTable]:
             [[breakable(cells[i], size) if size else cells[i] for i, size in widths.items()] for cells in part]
             for part in (table.rows, table.totals)
         )
+        totals = [cells for cells in totals if any(cells[1:])]
         yield SetTable(Table(tuple(table.columns[i] for i in indices), rows, totals), tuple(widths.values()), spare < 0)
 
 

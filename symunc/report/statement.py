@@ -75,11 +75,11 @@ def rounded_u(sheet: Sheet, name: str, u: Decimal) -> Decimal:
     return round_result(NIL, u / sheet.unit(name).factor, style.digits, style.rounding, None).uncertainty
 
 
-def relative(sheet: Sheet, uncertainty: Decimal, name: str, *, always: bool = False) -> Math | None:
-    """A relative uncertainty, to two digits. On a scale with an arbitrary origin it is given only if `always`."""
+def relative(sheet: Sheet, uncertainty: Decimal, name: str) -> Math | None:
+    """A relative uncertainty, to two digits. It has no meaning at zero, or on a scale with an arbitrary origin."""
     measure, outputs = sheet.evaluation.derivation.measures[name], sheet.evaluation.outputs
     value = outputs[name].headline.centre if name in outputs else sheet.evaluation.derivation.values[name]
-    if not value or (not always and (measure.temperature == "on-scale" or measure.unit.sole("level"))):
+    if not value or measure.temperature == "on-scale" or measure.unit.sole("level"):
         return None
     share = uncertainty / abs(value)
     if share and share < Decimal("1e-5"):

@@ -19,13 +19,13 @@ def conversion(source: Unit, target: Unit, *, temperature: bool = False) -> tupl
     """
     if source.dimension != target.dimension:
         raise ModelError(
-            f"A value {source.described()} cannot be converted to one {target.described()}.",
+            f"The amount is {source.described()}, and cannot be converted to what is {target.described()}.",
             "Correct one of the two units.",
         )
     source_level, target_level = source.sole("level"), target.sole("level")
     if source_level != target_level and (temperature or not levels_compatible(source_level, target_level)):
         raise ModelError(
-            f"symunc does not convert between {source or 'a plain number'} and {target or 'a plain number'}.",
+            f"symunc does not convert between {str(source) or 'a plain number'} and {str(target) or 'a plain number'}.",
             "Give both in one unit, or write the conversion as an equation.",
         )
     factor = source.factor / target.factor * (2 * PI_VALUE) ** turns_to_angle(source, target)

@@ -70,6 +70,8 @@ def _laboratory_units() -> dict[str, NamedUnit]:
         "rpm RPM revolutions_per_minute": NamedUnit("rpm", UNITY / 60, rate, "turn"),
         "rps revolutions_per_second": NamedUnit("rps", UNITY, rate, "turn"),
         "rev r revolution revolutions turn turns cycle cycles": NamedUnit("rev", UNITY, (), "turn"),
+        "cpm": NamedUnit("cpm", UNITY / 60, rate),
+        "lpm": NamedUnit("lpm", Decimal("1e-3") / 60, _dimension(0, 3, -1)),
         "obr": NamedUnit("obr", UNITY, (), "turn"),
         "hertz": NamedUnit("Hz", UNITY, rate, "hertz"),
         "mil mils": NamedUnit("mil", Decimal("25.4e-6"), _dimension(0, 1)),
@@ -92,6 +94,11 @@ with precise():
 _RUN_TOGETHER = re.compile(r"(.*(?:N|Ω|ohm))([cm]?m)|(.?(?:V|A|N|W|J|Pa))(s)")
 _AMBIGUOUS = {
     "ppt": "Write ‰ for parts per thousand, or give parts per trillion in ppb.",
+    "cfm": "Write ft^3/min.",
+    "gpm": "Write gal/min for US gallons.",
+    "barg": "Write bar, and add the atmospheric pressure in the equation if you need the absolute one.",
+    "PS": "Write metric_horsepower.",
+    "mR": "Write milliroentgen.",
     "ton": "Write t for the tonne, or short_ton or long_ton.",
 }
 
@@ -110,7 +117,7 @@ def built_in(name: str) -> Unit | None:
 
 def look_up(name: str) -> Unit:
     if name in _AMBIGUOUS:
-        raise ModelError(f"The unit {name} has more than one meaning.", _AMBIGUOUS[name])
+        raise ModelError(f"The unit {name} could be misread.", _AMBIGUOUS[name])
     return built_in(name) or _from_pint(name)
 
 
@@ -159,9 +166,10 @@ def _from_pint(name: str) -> Unit:
 
 
 def _remedy(name: str) -> str:
+    own = f'For a unit of your own, call model.unit("{name}") first.'
     for cut in range(len(name) - 1, 0, -1):
         if len(name) <= 5 and name[0] != "K" and _prefixed(name[:cut]) and _prefixed(name[cut:]):
-            return f"For a product, write ({name[:cut]}*{name[cut:]})."
+            return f"For a product, write ({name[:cut]}*{name[cut:]}). {own}"
     common = [prefix + base for base in PREFIXABLE for prefix in ("M", "k", "")] + list(_LABORATORY)
     words = [word for word in _registry() if word.isalpha() and len(word) > 2]
-    return f'{nearest(name, words + common)}For a unit of your own, call model.unit("{name}") first.'
+    return nearest(name, words + common, cutoff=0.75) + own

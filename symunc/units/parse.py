@@ -21,7 +21,9 @@ _NUMBER = r"[-+]?\d{1,3}(?:\.\d{1,4})?"
 _EXPONENT = re.compile(
     rf"\s*(?:\^|\*\*)\s*(?:({_NUMBER})|[({{]\s*({_NUMBER}(?:/[1-9]\d?)?)\s*[)}}])|(⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]{{1,2}})|(-?\d)(?!\d)"
 )
-_EXAMPLES = "Write it like m/s^2, N*m or J/(mol*K)."
+# A level whose reference is a quotient, such as dBµV/m or dB(1/m), is one unit. dB/m alone is an attenuation.
+_LEVEL = re.compile(r"dB[^\W\d]+/\w+|dB\([^()]{1,20}\)")
+_EXAMPLES = "Write it like m/s^2, N*m or J/(mol*K). A unit holds no number: for mg/100 mL write mg/dL."
 
 
 @lru_cache(maxsize=4096)
@@ -34,6 +36,11 @@ def parse_unit(text: str, own_names: tuple[str, ...] = ()) -> Unit:
         raise ModelError(f'"{spelling[:20]}…" is too long for a unit.', _EXAMPLES)
     if re.search(r"W\s*/\s*\(?mK\b", spelling):
         raise ModelError(f'In "{text}", mK could be millikelvins or m·K.', "Write W/(m*K), or W/millikelvin.")
+    if re.search(r"(?<![^\W\d])ms\s*(\^|\*\*)?\(?[-⁻]", spelling):
+        raise ModelError(f'In "{text}", ms could be milliseconds or m·s.', "Write m/s or m s^-1, or else 1/ms.")
+    if _LEVEL.fullmatch(spelling):
+        return single(NamedUnit(spelling.replace("uV", "µV"), UNITY, (), "level"))
+    spelling = re.sub(rf"√\s*({NAME.pattern})", r"\1^0.5", spelling)
     if re.search(r"\bNm(3|³|\^3)", spelling):
         raise ModelError(f'In "{text}", Nm³ could be N·m³ or normal cubic metres.', "Write N*m^3, or m^3.")
     with precise():

@@ -1,5 +1,6 @@
 """Putting a build's files in place: all of them or none, each one whole, and untouched if unchanged."""
 
+import errno
 import os
 import sys
 from collections.abc import Callable, Iterator, Mapping
@@ -9,6 +10,7 @@ from pathlib import Path
 from symunc.errors import ModelError
 
 _PENDING = ".symunc-pending"
+_ADVICE = {errno.ENOSPC: "Free some space", errno.EACCES: "Check its permissions and that no program has it open"}
 
 
 def replace_files(folder: Path, files: Mapping[str, bytes], stale: Callable[[], list[Path]] = list) -> None:
@@ -34,7 +36,8 @@ def replace_files(folder: Path, files: Mapping[str, bytes], stale: Callable[[], 
                     with suppress(OSError):
                         temporary.unlink()
     except OSError as error:
-        remedy = "Free some space, close the file if it is open elsewhere, or choose another folder with -o."
+        advice = _ADVICE.get(error.errno or 0, "Check what is there")
+        remedy = f"{advice}, or choose another folder with -o."
         raise ModelError(f"This cannot be written: {error.strerror or error}.", remedy, str(target)) from None
 
 

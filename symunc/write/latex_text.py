@@ -156,8 +156,8 @@ def text(words: str) -> str:
         if run > LONGEST_WORD:
             spelt.append(r"\allowbreak{}")
             run = 1
-        if character in "-," and words[index - 1 : index] == character:
-            spelt.append(r"\kern0pt{}")
+        if character in "-,<>" and words[index - 1 : index] == character:
+            spelt.append(r"\mbox{}")
         spelt.append(_character(character))
     return "".join(spelt)
 

@@ -119,7 +119,7 @@ def test_trials_from_another_version_are_held_to_sampling_error(tmp_path):
 def test_pages_must_state_the_attached_record(engine, tmp_path):
     if engine != "typst":
         require(engine)
-    for name, limit in (("true", 0.3), ("other", 0.9), ("close", 0.301)):
+    for name, limit in (("true", 0.3), ("other", 0.9), ("close", 0.2999)):
         model = write_model(tmp_path, f'm.output("y", 2 * m.input("x", 5, "V", Rectangular({limit})))', f"{name}.py")
         symunc.build(model, tmp_path, engine=engine)
     assert verify(tmp_path / "true.pdf").faults == []

@@ -56,6 +56,7 @@ def test_temperatures(equation, unit, value, u):
         ("T", "degC", r"celsius\(.*Δ°C"),
         ("kelvin(a)", "degC", r"celsius\("),
         ("a + 273.15", "K", "kelvin"),
+        ('a + m.constant("T_0", 273.15, "K")', "K", "kelvin"),
     ],
 )
 def test_a_result_that_depends_on_the_origin_is_refused(equation, unit, message):
@@ -76,6 +77,12 @@ def test_a_result_that_depends_on_the_origin_is_refused(equation, unit, message)
         ("2 * pi * n * M", "W", 600 * pi),
         ('sin(n * m.constant("t", 10, "ms"))', "", 1),
         ('cos(m.constant("phi", 25, "deg"))', "%", 100 * cos(radians(25))),
+        ('m.define("s", 2 * pi * n)', "rad/s", 50 * pi),
+        ('m.define("s", 2 * pi * m.define("f", n, "Hz"))', "rad/s", 50 * pi),
+        ('m.define("s", w / (2 * pi))', "rpm", 300 / pi),
+        ('2 * m.constant("c", pi) * n', "rad/s", 50 * pi),
+        ('m.constant("V", 40, "dBuV") + m.constant("AF", 12, "dB(1/m)") + G', "dBµV/m", 72),
+        ('m.constant("S", -170, "dBm/Hz") + G', "dBm/Hz", -150),
         ("L + G", "dBm", 17),
         ("L - 30", "dBW", -33),
         ("10 ** (G / 10)", "", 100),
@@ -85,7 +92,18 @@ def test_revolutions_angles_and_levels(equation, unit, value):
     assert quantities(f'{ROTATION}m.output("y", {equation}, "{unit}")')["y"]["value"] == pytest.approx(value, rel=1e-12)
 
 
-@pytest.mark.parametrize(("equation", "unit"), [("L + G", "dBW"), ("G", "%"), ("L", "mW")])
+@pytest.mark.parametrize(
+    ("equation", "unit"),
+    [
+        ("L + G", "dBW"),
+        ("G", "%"),
+        ("L", "mW"),
+        ("G + q", "dB"),
+        ("M / m.constant('R', 2, 'J')", "dB"),
+        ('L - m.constant("W", 3, "dBW")', "dB"),
+        ('m.constant("E", 40, "dBµV/m")', "dBµV/cm"),
+    ],
+)
 def test_levels_are_never_converted(equation, unit):
     with pytest.raises(ModelError):
         quantities(f'{ROTATION}m.output("y", {equation}, "{unit}")')

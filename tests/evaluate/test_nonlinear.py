@@ -17,7 +17,7 @@ DECLARED = 'a, b, z = m.input("a", 1, u=0.1), m.input("b", 1.1, u=0.1), m.input(
         ("cos(z) + a / 100", "z"),
         ("exp(z)", "z"),
         ("Abs(a - b)", "a and b"),
-        ("Max(a, b)", "a and b"),
+        ("Max(a, b)", "b and a"),
         ("1 / (b - a)", "b and a"),
         ("Heaviside(a - 1.15)", "a"),
         ('m.define("s", z * z) * 2', "z"),

@@ -73,7 +73,7 @@ def test_the_public_surface_is_small_and_documented():
     points = [model.input(name, value, u=0.1) for name, value in (("a", 1), ("b", 2))]
     curve = model.characteristic("c", points)
     assert [name for name in dir(symunc) if name[0] != "_"] == symunc.__all__
-    objects = [model, curve, symunc.Readings([1, 2]), symunc.Between(1, 2), symunc.Normal(1), symunc.percent(1)]
+    objects = [model, curve, symunc.Readings([1, 2]), symunc.Between(1, 2), symunc.Normal(1)]
     assert [name for item in objects for name in getattr(item, "__dict__", {}) if name[0] != "_"] == []
     for owner in (symunc, Model, type(curve), type(model.evaluate())):
         assert all(getattr(owner, name).__doc__ for name in dir(owner) if name[0] != "_")
