@@ -100,15 +100,20 @@ def evaluate(node):
     raise NotNumeric
 
 
-def _sum(items):
+def _terms(items):
     terms, current = [], []
     for item in [*items, Glyphs("+", "operator")]:
         if _is(item, "operator", "+", "−"):
-            terms.append(_product(current))
+            terms.append(current)
             current = [Glyphs("−", "sign")] if item.text == "−" else []
         else:
             current.append(item)
-    return sum(terms[1:], terms[0])
+    return terms
+
+
+def _sum(items):
+    first, *rest = map(_product, _terms(items))
+    return sum(rest, first)
 
 
 def _product(items):
@@ -165,4 +170,18 @@ def recheck(document):
                 assert found.matches(printed), f"dimensions differ: {line}"
                 assert abs(found.value - printed.value) <= _last_digit(sides[-1]) * 1.0001, f"{line}, not {found.value}"
                 count += 1
+        if len(numeric) == 3:
+            _recheck_terms(numeric[0][0], numeric[1][0])
     return count
+
+
+def _recheck_terms(worked, values):
+    """Where a sum is followed by the values of its terms, each must follow from its own term."""
+    for term, value in zip(_terms(_items(worked)), _terms(_items(values)), strict=False):
+        if _is(next(item for item in value if not _is(item, "sign")), "number") and not any(
+            _is(i, "operator", "·") for i in value
+        ):
+            gap = abs(_product(term).value - _product(value).value)
+            assert gap <= _last_digit(Row(tuple(value))) * 1.0001, (
+                f"{plain(Row(tuple(term)))} is not {plain(Row(tuple(value)))}"
+            )

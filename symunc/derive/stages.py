@@ -14,7 +14,7 @@ from symunc.algebra.tree import MINUS_ONE, ZERO, Expr
 from symunc.derive import products, roots
 from symunc.derive.derivation import Derivation, ImplicitStage, Measure, Stage
 from symunc.derive.dimensions import UnitFinder
-from symunc.derive.temperature import plain_temperatures, settle_temperatures
+from symunc.derive.temperature import plain_temperatures, refuse_kelvins_beside_readings, settle_temperatures
 from symunc.derive.turns_and_levels import holds_pi, settle_levels, settle_turns, without_turns
 from symunc.errors import ModelError, located, nearest
 from symunc.model.amounts import value_of
@@ -130,7 +130,10 @@ class _Deriver:
         scales = [scale for name in expr.symbols if (scale := self.measures[name].unit.sole("scale"))]
         if unit.dimension == TEMPERATURE and scales:
             unit = parse_unit(scales[0])
-        return settle_temperatures("h", expr, unit, False, self.measures, self.values)[0]
+        settled, _, kind = settle_temperatures("h", expr, unit, False, self.measures, self.values)
+        if kind == "on-scale":
+            refuse_kelvins_beside_readings(expr, self.measures)
+        return settled
 
     def _sides(self, left: Expr, right: Expr, residual: Expr) -> tuple[Expr, Expr]:
         """The equation as it was written, unless the rules for units have changed it."""

@@ -67,6 +67,21 @@ def plain_temperatures(expr: Expr, measures: Mapping[str, Measure], values: Mapp
     return _Rules(expr, {}, measures, values).written()
 
 
+def refuse_kelvins_beside_readings(residual: Expr, measures: Mapping[str, Measure]) -> None:
+    """An implicit equation has no result to give an offset to, so its sides must be on one scale already."""
+    thermal = [name for name in residual.symbols if measures[name].unit.dimension == TEMPERATURE]
+    in_kelvins = [
+        name for name in thermal if not measures[name].temperature and not measures[name].unit.sole("interval")
+    ]
+    readings = [name for name in thermal if measures[name].temperature == "on-scale"]
+    if readings and (in_kelvins or any(node.op == "kelvin" for node in walk(residual))):
+        raise ModelError(
+            f"The equation sets {readings[0]}, in {measures[readings[0]].unit}, against kelvins, "
+            "and so depends on where that scale starts.",
+            f"Write kelvin({readings[0]}), or celsius(T) for the other side. Declare a difference in Δ°C.",
+        )
+
+
 def _without_readings(
     name: str, expr: Expr, unit: Unit, declared: bool, measures: Mapping[str, Measure]
 ) -> Temperature:

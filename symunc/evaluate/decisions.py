@@ -125,7 +125,8 @@ class Decider:
             k, U = Decimal(UNLIMITED_FACTOR), outcome.U + UNLIMITED_FACTOR * u.value
         else:
             k = outcome.k or two_sided_quantile(outcome.p or STATED_P, INFINITY)
-            U = quadrature([outcome.U, k * u.value])
+            end = outcome.interval[value > outcome.centre]  # Monte Carlo's interval need not be symmetric
+            U = quadrature([end - outcome.centre if outcome.ends else outcome.U, k * u.value])
         return Comparison(declared, value, u, k, clean_sum([outcome.centre, -value]), U)
 
     def instrument(self, declared: InstrumentCheck) -> InstrumentResult:

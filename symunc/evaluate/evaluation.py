@@ -103,7 +103,7 @@ def evaluate(model: Declarations, progress: Progress | None = None, adopt: Adopt
     decider, checker = Decider(model, first, outputs), ClaimChecker(model, inputs, first, outputs)
     curves = tuple(analyse_curve(curve, first, model.units) for curve in model.characteristics)
     findings = (
-        *(finding for name in outputs for finding in linearity.findings(name)),
+        *(finding for name, result in outputs.items() for finding in linearity.findings(name, result.method)),
         *implausible(first.derivation, inputs),
         *inputs.findings,
         *_coverage_findings(style, inputs, first, outputs),

@@ -28,3 +28,4 @@ class Finding:
     code: str
     variant: str  # the phrase is findings.CODE.VARIANT
     facts: Mapping[str, Fact] = field(default_factory=dict)
+    advice: str = ""  # the phrase findings.CODE.ADVICE follows, unless the model has taken it already

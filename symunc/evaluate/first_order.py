@@ -1,6 +1,6 @@
 """The partial derivatives' values, joined by the chain rule, and the first-order uncertainty of every quantity."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import TypeAlias
@@ -94,6 +94,14 @@ def reevaluate(derivation: Derivation, shifts: Mapping[str, Decimal], wanted: It
             else:
                 changed |= roots.solve(stage, values, [derivation.values[name] for name in stage.names])
     return values
+
+
+def superposed(parts: Sequence[Mapping[str, Decimal]], weights: Sequence[Decimal]) -> dict[str, Decimal]:
+    total: dict[str, Decimal] = {}
+    for part, weight in zip(parts, weights, strict=True):
+        for name, value in part.items():
+            total[name] = clean_sum((total.get(name, NIL), weight * value))
+    return total
 
 
 def _derivatives(

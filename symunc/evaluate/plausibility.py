@@ -8,8 +8,10 @@ from symunc.algebra.numeric import Evaluator
 from symunc.algebra.simplify import is_negative, unsigned
 from symunc.algebra.tree import product, walk
 from symunc.derive.derivation import Derivation, Measure, Stage
+from symunc.derive.turns_and_levels import holds_pi
 from symunc.evaluate.findings import Finding
 from symunc.evaluate.inputs import Inputs
+from symunc.units.parse import parse_unit
 
 # The factor that habit puts before a result in each unit, and before or after an argument in each.
 _FOR_RESULTS = {"%": (100,), "‰": (1000,), "ppm": (10**6,), "°": (180 / pi,), "rpm": (60, 30 / pi)}
@@ -24,6 +26,7 @@ def implausible(derivation: Derivation, inputs: Inputs) -> Iterator[Finding]:
         if isinstance(stage, Stage):
             yield from _scale_factors(stage, derivation.measures)
             yield from _mixed_origins(stage, derivation)
+            yield from _torque_and_turns(stage, derivation)
     yield from _components(derivation, inputs)
     for fit in inputs.fits:
         if fit.declared.u_y is not None and fit.spare:
@@ -60,6 +63,15 @@ def _mixed_origins(stage: Stage, derivation: Derivation) -> Iterator[Finding]:
             in_kelvins = name and not measures[name].temperature and not measures[name].unit.sole("interval")
             if in_kelvins and derivation.values[name] > _LARGEST_DIFFERENCE:
                 yield Finding("implausible", "origin", {"y": (stage.name,), "x": (name,)})
+
+
+def _torque_and_turns(stage: Stage, derivation: Derivation) -> Iterator[Finding]:
+    """A shaft's power is 2π·n·M, and M·n alone has the right dimension too."""
+    units = [derivation.measures[name].unit for name in (stage.name, *stage.arguments)]
+    if any(unit.count("turn") for unit in units) and not holds_pi(stage.expr, derivation.measures, derivation.values):
+        torque = parse_unit("N*m").dimension
+        if any(unit.dimension == torque and len(unit.named) == 2 for unit in units):
+            yield Finding("implausible", "torque", {"y": (stage.name,)})
 
 
 def _components(derivation: Derivation, inputs: Inputs) -> Iterator[Finding]:

@@ -3,6 +3,7 @@
 from symunc.notation.nodes import Accent, Cases, Fence, Frac, Glyphs, Link, Math, Root, Row, Script
 
 _SUPERSCRIPTS = str.maketrans("0123456789−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+_COMBINING = {"bar": "\u0304", "hat": "\u0302", "tilde": "\u0303", "dot": "\u0307", "ddot": "\u0308", "vec": "\u20d7"}
 
 
 def plain(math: Math) -> str:
@@ -27,8 +28,8 @@ def plain(math: Math) -> str:
             raised = plain(sup).translate(_SUPERSCRIPTS) if sup else ""
             power = f"^{_enclosed(sup)}" if sup and raised.strip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻") else raised
             return plain(base) + (f"_{plain(sub)}" if sub else "") + power
-        case Accent(_, base):
-            return plain(base) + "\u0304"
+        case Accent(kind, base):
+            return plain(base) + _COMBINING[kind]
         case Cases(rows):
             return "{" + "; ".join(f"{plain(value)}, {plain(condition)}" for value, condition in rows) + "}"
 

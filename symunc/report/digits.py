@@ -37,6 +37,12 @@ class Figure:
         return abs(self.value), self.unit.factor
 
 
+def among(value: Decimal, largest: Decimal, unit: Unit) -> Figure:
+    """One of several numbers that are added, where a small one needs few digits."""
+    shortfall = (largest / unit.factor).adjusted() - (value / unit.factor).adjusted() if value else 0
+    return Figure(value, unit, least=max(USUAL_DIGITS - shortfall, 2))
+
+
 def enough_for(figure: Figure, rule: Callable[[Decimal], object]) -> Figure:
     """The figure with digits enough that a rule, such as a rounding, makes the same of it printed as unrounded."""
     number = figure.value / figure.unit.factor
@@ -55,7 +61,7 @@ class Check:
     formula: Expr
     operands: Mapping[str, Figure]
     result: Figure
-    shares_digits: bool = False  # in a table, where a number stands only once
+    shares_digits: bool = False  # where its operands are printed by other lines or by a table
     own_digits: dict[str, int] = field(default_factory=dict)
     holds: bool = True
 
@@ -67,7 +73,7 @@ class Digits:
         self._checks: list[Check] = []
         self._replayed = 0
 
-    def check(self, formula: Expr, operands: Mapping[str, Figure], result: Figure, *, in_table: bool = False) -> Check:
+    def check(self, formula: Expr, operands: Mapping[str, Figure], result: Figure, *, shared: bool) -> Check:
         """Collect an equality, or, in the second run, return it with its digits."""
         if self.settled and not self._checks:
             return Check(formula, operands, result)
@@ -82,7 +88,7 @@ class Digits:
         for figure in (*operands.values(), result):
             if figure.typed is None and figure.least > self._shared.get(figure.key, 0):
                 self._shared[figure.key] = figure.least
-        self._checks.append(Check(formula, operands, result, in_table))
+        self._checks.append(Check(formula, operands, result, shared))
         return self._checks[-1]
 
     def settle(self) -> None:
@@ -103,7 +109,7 @@ class Digits:
 
     def _count(self, figure: Figure, at_least: int = 0) -> int:
         whole = (figure.value / figure.unit.factor).adjusted() + 1
-        shared = self._shared.get(figure.key, 0) if figure.least >= USUAL_DIGITS else 0
+        shared = self._shared.get(figure.key, 0)
         return max(figure.least, shared, at_least, whole if whole <= _WHOLE_DIGITS else 0)
 
     def _satisfy(self, check: Check) -> bool:
@@ -130,7 +136,7 @@ class Digits:
             for name, count in counts.items():
                 figure = worst[name]
                 shares = check.shares_digits or count <= figure.least + _SHARED_EXTRA
-                if shares and figure.least >= USUAL_DIGITS and figure.key != check.result.key:
+                if shares and figure.key != check.result.key:
                     self._shared[figure.key], changed = count, True
                 else:
                     check.own_digits[name] = count

@@ -53,6 +53,7 @@ class SetEquation:
 @dataclass(frozen=True)
 class SetEquations:
     equations: tuple[SetEquation, ...]
+    room: float  # for the lines; one that could not be broken to fit must be shrunk
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ def inline_width(item: Inline) -> float:
     if isinstance(item, str):
         return text_width(item)
     if isinstance(item, Strong | Code):
-        return 1.15 * text_width(item.text) if isinstance(item, Strong) else 0.53 * len(item.text)
+        return 1.15 * text_width(item.text) if isinstance(item, Strong) else 0.6 * len(item.text)
     return 2.0 if isinstance(item, Reference) else BAR_WIDTH if isinstance(item, Bar) else 0.0
 
 
@@ -119,7 +120,7 @@ def _equations(equations: Sequence[Equation], room: float) -> Iterator[SetBlock]
     plain = [_set(equation, room) for equation in equations]
     note_room = max((text_width(equation.note) + 1.5 for equation in equations if equation.note), default=0.0)
     if not note_room:
-        yield SetEquations(tuple(plain))
+        yield SetEquations(tuple(plain), room)
         return
     if note_room <= min(_LONGEST_NOTE, room / 2):
         beside = [_set(equation, room - note_room) for equation in equations]
@@ -127,16 +128,16 @@ def _equations(equations: Sequence[Equation], room: float) -> Iterator[SetBlock]
             len(a.lines) <= max(len(b.lines), len(e.sides) - 1)
             for a, b, e in zip(beside, plain, equations, strict=True)
         ):
-            yield SetEquations(tuple(beside))
+            yield SetEquations(tuple(beside), room - note_room)
             return
     group: list[SetEquation] = []
     for equation in plain:
         if equation.note:
-            yield from [SetEquations(tuple(group))] if group else []
+            yield from [SetEquations(tuple(group), room)] if group else []
             yield Note(equation.note)
             group = []
         group.append(replace(equation, note=None))
-    yield SetEquations(tuple(group))
+    yield SetEquations(tuple(group), room)
 
 
 def _with_short_left(equation: Equation, room: float) -> Equation:

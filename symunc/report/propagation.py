@@ -3,14 +3,16 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
+from symunc.algebra.numeric import NIL
 from symunc.algebra.simplify import multiply, unsigned
 from symunc.algebra.tree import Expr, number, product, sqrt, total
 from symunc.evaluate.covariance import Link
 from symunc.notation.nodes import EMPTY
 from symunc.report import operands
-from symunc.report.digits import Figure
+from symunc.report.digits import Figure, among
 from symunc.report.document import Equation
 from symunc.report.sheet import Sheet
+from symunc.units.unit import Unit
 
 _MOST_UNDER_A_ROOT = 3
 
@@ -66,10 +68,6 @@ class Propagation:
     def law(self, u: Expr, slopes: Mapping[str, Expr]) -> list[Equation]:
         """The lines that give u from these partial derivatives (GUM 5.1.2, 5.2.2)."""
         squares, crossed = self.squares(slopes), self.cross_terms(slopes)
-        if len(squares) == 1:
-            x, slope = next(iter(slopes.items()))
-            size = unsigned(slope) if slope.is_number else Expr("abs", unsigned(slope))
-            return [self._sheet.line(u, operands.scaled(size, operands.uncertainty(self._sheet, x)))]
         return root_of_sum(self._sheet, u, squares + crossed, plain=not crossed)
 
 
@@ -87,20 +85,26 @@ def input_cross_term(sheet: Sheet, y: str, link: Link) -> Expr:
 
 def root_of_sum(sheet: Sheet, result: Expr, terms: Sequence[Expr], *, plain: bool = True) -> list[Equation]:
     """result = √Σ terms: on one line if that is short, and else by way of its square, with each term's value."""
+    if len(terms) == 1 and terms[0].op == "pow" and terms[0].args[1].value == 2:
+        return [sheet.line(result, operands.magnitude(sheet, terms[0].args[0]))]
     if len(terms) <= _MOST_UNDER_A_ROOT and plain:
         return [sheet.line(result, sqrt(total(terms)))]
     figure = sheet.figure(result)
     unit = figure.unit**2
     square = sheet.term(sheet.formula(result**2), Figure(figure.value**2, unit))
-    values = [sheet.value(term) for term in terms]
-    via = total(signed(sheet, Figure(value, unit)) for value in values)
+    via = total(term_values(sheet, terms, unit))
     return [sheet.line(square, total(terms), via=via), sheet.line(result, sqrt(square), shown_as=EMPTY)]
 
 
-def signed(sheet: Sheet, figure: Figure) -> Expr:
-    """A bare number as a term, with its sign in front."""
-    size = sheet.term(EMPTY, Figure(abs(figure.value), figure.unit))
-    return -size if figure.value < 0 else size
+def term_values(sheet: Sheet, terms: Sequence[Expr], unit: Unit) -> list[Expr]:
+    """Each term's value as a bare number with its sign in front, which the term's own printed digits must give."""
+    values = [sheet.value(term) for term in terms]
+    largest, numbers = max(map(abs, values), default=NIL), []
+    for term, value in zip(terms, values, strict=True):
+        size = sheet.term(EMPTY, among(abs(value), largest, unit))
+        sheet.vouch(-term if value < 0 else term, sheet.figure(size))
+        numbers.append(-size if value < 0 else size)
+    return numbers
 
 
 def propagation_of(sheet: Sheet) -> Propagation:

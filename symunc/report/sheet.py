@@ -61,6 +61,11 @@ class Sheet:
             self._kept[key] = make()
         return self._kept[key]  # type: ignore[no-any-return]
 
+    def first_time(self, key: Hashable) -> bool:
+        """For lines that several sections need, and only the first prints."""
+        marker = object()
+        return self.once(key, lambda: marker) is marker
+
     def symbol(self, name: str) -> Math:
         return self._symbols[name]
 
@@ -160,7 +165,7 @@ class Sheet:
         """
         figure = self.figure(result)
         numeric = [self._taken_branches(formula), *([via] if via else [])]
-        checks = [self.vouch(expr, figure, in_table=False) for expr in numeric]
+        checks = [self.vouch(expr, figure, shared=expr is via) for expr in numeric]
         defines = result.name if defining and result.name in self._symbols else None
         if not self.digits.settled:
             return Equation(EMPTY, (), note, defines)
@@ -177,13 +182,13 @@ class Sheet:
 
     def in_numbers(self, formula: Expr, result: Figure) -> Math:
         """A formula's arithmetic on one line, for a table's cell."""
-        check = self.vouch(self._taken_branches(formula), result, in_table=False)
+        check = self.vouch(self._taken_branches(formula), result, shared=False)
         return self._in_numbers(check, inline=True) if self.digits.settled and check.holds else EMPTY
 
-    def vouch(self, formula: Expr, result: Figure, *, in_table: bool = True) -> Check:
+    def vouch(self, formula: Expr, result: Figure, *, shared: bool = True) -> Check:
         """Have the printed numbers satisfy formula = result, even where no line spells that out."""
         operands = {name: self._operand(name)[1] for name in formula.symbols}
-        return self.digits.check(formula, operands, result, in_table=in_table)
+        return self.digits.check(formula, operands, result, shared=shared)
 
     def paragraph(self, key: str, **facts: Inline | Text | int) -> Paragraph:
         return Paragraph(self.say(key, **facts))

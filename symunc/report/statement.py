@@ -29,6 +29,8 @@ from symunc.report.sheet import Sheet, typed
 from symunc.units.parse import PERCENT
 from symunc.units.unit import Unit
 
+_LARGEST_RELATIVE = 10  # beyond it the value is zero but for noise
+
 
 def result_line(sheet: Sheet, result: OutputResult) -> Math:
     """The result in the model's notation."""
@@ -82,6 +84,8 @@ def relative(sheet: Sheet, uncertainty: Decimal, name: str) -> Math | None:
     if not value or measure.temperature == "on-scale" or measure.unit.sole("level"):
         return None
     share = uncertainty / abs(value)
+    if share > _LARGEST_RELATIVE:
+        return None
     if share and share < Decimal("1e-5"):
         return numeral(to_digits(share, 2), sheet.language.decimal_sign)
     return with_unit(numeral(to_digits(share * 100, 2), sheet.language.decimal_sign), PERCENT)
@@ -114,7 +118,8 @@ def finding_text(sheet: Sheet, finding: Finding) -> Text:
         return fact if isinstance(fact, str) else numeral(Decimal(fact), sign)
 
     facts = {key: printed(fact) for key, fact in finding.facts.items()}
-    return sheet.say(f"findings.{finding.code}.{finding.variant}", **facts)
+    advice = (" ", *sheet.say(f"findings.{finding.code}.{finding.advice}")) if finding.advice else ()
+    return sheet.say(f"findings.{finding.code}.{finding.variant}", **facts) + advice
 
 
 def plain_text(text: Text) -> str:

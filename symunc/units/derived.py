@@ -30,7 +30,7 @@ def consolidated(unit: Unit) -> Unit:
         elif part.trait and (part.trait != "angle" or keeps_angles or exponent < 0):
             result *= single(part) ** exponent
     if not result.dimension and any(part.dimension for part, _ in result.named):
-        return ONE_UNIT
+        return look_up("rev") ** unit.count("turn")
     special = _BY_DIMENSION.get(result.dimension, result)
     is_plain = result.factor == 1 and not any(part.trait for part, _ in result.named)
     return special if is_plain and str(special) != "J" else result  # N·m may be a torque

@@ -110,7 +110,6 @@ def _with_record(pdf: bytes, record: bytes) -> bytes:
     except PyPdfError:
         raise ModelError("The TeX engine left no readable PDF.", _WITHOUT_TEX) from None
     writer.add_attachment(RECORD_FILE, record)
-    vars(writer)["_ID"] = None  # lualatex derives it from the temporary folder's name
     buffer = io.BytesIO()
     writer.write(buffer)
     return buffer.getvalue()

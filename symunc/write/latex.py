@@ -7,6 +7,7 @@ from pathlib import Path
 from pylatex import Command, LongTable, NoEscape, Tabular
 
 from symunc.notation.nodes import Glyphs, Math, Row
+from symunc.notation.widths import width
 from symunc.report.document import (
     Anchor,
     Bar,
@@ -124,12 +125,12 @@ class LatexWriter:
                 return f"\\begin{{symuncpanel}}{{{kind}}}\n{_indented(inside)}\n\\end{{symuncpanel}}"
             case Plot(name, caption):
                 return rf"\symuncplot{{{self._figure_folder}{name}.pdf}}{{{self._text(caption)}}}"
-            case SetEquations(equations):
-                return "\\symuncnoindent\n" * (not follows_text) + self._equations(equations)
+            case SetEquations(equations, room):
+                return "\\symuncnoindent\n" * (not follows_text) + self._equations(equations, room)
             case SetTable():
                 return "\n".join(self._table(block))
 
-    def _equations(self, equations: Sequence[SetEquation]) -> str:
+    def _equations(self, equations: Sequence[SetEquation], room: float) -> str:
         with_notes = any(equation.note for equation in equations)
         rows = []
         for equation in equations:
@@ -138,7 +139,9 @@ class LatexWriter:
                 left = "" if index else latex_text.math(equation.left)
                 label = rf" \label{{{self._label(equation.defines)}}}" if equation.defines else ""
                 ending = label if index == len(equation.lines) - 1 else r" \notag"
-                rows.append(f"  {note}{'&& ' * with_notes}{left} &{_continuing(line)}{ending}")
+                right = _continuing(line)
+                right = rf"\symuncshrink{{{room:.1f}}}{{{right}}}" if width(line) > room else right
+                rows.append(f"  {note}{'&& ' * with_notes}{left} &{right}{ending}")
         opening, closing = ("{alignat}{2}", "{alignat}") if with_notes else ("{align}", "{align}")
         return f"\\begin{opening}\n" + " \\\\\n".join(rows) + f"\n\\end{closing}"
 

@@ -76,6 +76,7 @@ def test_a_result_that_depends_on_the_origin_is_refused(equation, unit, message)
         ("n + w", "rad/s", 50 * pi + 10),
         ("2 * pi * n * M", "W", 600 * pi),
         ('sin(n * m.constant("t", 10, "ms"))', "", 1),
+        ('sin(m.define("s", n * m.constant("t", 10, "ms")))', "", 1),
         ('cos(m.constant("phi", 25, "deg"))', "%", 100 * cos(radians(25))),
         ('m.define("s", 2 * pi * n)', "rad/s", 50 * pi),
         ('m.define("s", 2 * pi * m.define("f", n, "Hz"))', "rad/s", 50 * pi),
@@ -123,3 +124,26 @@ def test_levels_are_never_converted(equation, unit):
 def test_derived_units(equation, unit, value):
     y = quantities(f'{ROTATION}m.output("y", {equation})')["y"]
     assert (y["unit"], y["value"]) == (unit, pytest.approx(value))
+
+
+@pytest.mark.parametrize(
+    ("equation", "unit"),
+    [("Eq(y, a)", "K"), ("Eq(y, T)", "degC"), ("Eq(y - a, b - y)", "K"), ("Eq(y, kelvin(a))", "degC")],
+)
+def test_an_implicit_equation_across_scales_is_refused(equation, unit):
+    with pytest.raises(ModelError, match="kelvin"):
+        quantities(f'{TEMPERATURES}y = Symbol("y")\nm.solve(y, {equation}, "{unit}", start=1)')
+
+
+@pytest.mark.parametrize(
+    ("equation", "unit", "value"),
+    [
+        ("Eq(y, kelvin(a))", "K", 304.65),
+        ("Eq(y, celsius(T))", "degC", 26.85),
+        ("Eq(2 * y, a + b)", "degF", 79.7),
+        ("Eq(y + b, a)", "K", 10),
+    ],
+)
+def test_an_implicit_equation_on_one_scale(equation, unit, value):
+    found = quantities(f'{TEMPERATURES}y = Symbol("y")\nm.solve(y, {equation}, "{unit}", start=1)')
+    assert found["y"]["value"] == pytest.approx(value)

@@ -28,6 +28,13 @@ def test_a_reference_value():
     assert found["reference"] == {"difference": pytest.approx(-0.11), "U": pytest.approx(0.1), "agrees": False}
 
 
+@pytest.mark.parametrize(("value", "agrees"), [(5, True), (5.5, False), (-0.5, False)])
+def test_a_reference_value_is_compared_with_an_asymmetric_interval(value, agrees):
+    code = 'm = Model("M", method="monte-carlo", p=0.95)\nm.monte_carlo(200_000)\n'  # the interval is [0.03, 5.19]
+    found = quantities(code + f'm.reference(m.output("y", exp(m.input("x", 0, u=1))), {value})')
+    assert found["y"]["reference"]["agrees"] == agrees
+
+
 def test_an_instrument_check_takes_its_units_and_covariance():
     (found,) = record_of("""
         m = Model("M", k=2)

@@ -42,7 +42,7 @@ def blocks(sheet: Sheet, result: OutputResult, method: str, working: Approximati
         yield from sheet.introduced(sheet.say("approximate.direct"), [sheet.given(U)])
         return
     lines = []
-    for kind, u in by_type.items():
+    for kind, u in by_type.items() if sheet.first_time(("types", name)) else ():
         parts = {x: getattr(share, f"u_{kind}") for x, share in working.shares.items()}
         terms = [operands.scaled(slopes[x], _of(sheet, "u", kind, x, size)) ** 2 for x, size in parts.items() if size]
         lines += root_of_sum(sheet, u, terms) if 0 < len(terms) <= MOST_TERMS else [sheet.given(u)]
@@ -77,9 +77,10 @@ def _student(sheet: Sheet, share: Share) -> Expr:
 
 def _input(sheet: Sheet, name: str, share: Share, rule: Expr, p: Expr, lines: list[Equation]) -> Expr:
     U_A, limit = _of(sheet, "U", "A", name, share.U_A), _of(sheet, "Δ", "B", name, share.limit_B)
-    if share.u_A:
+    is_new = sheet.first_time(("expanded by type", name))
+    if share.u_A and is_new:
         lines.append(sheet.line(U_A, _student(sheet, share) * _of(sheet, "u", "A", name, share.u_A)))
-    if share.u_B:
+    if share.u_B and is_new:
         lines.append(sheet.line(limit, sqrt(3) * _of(sheet, "u", "B", name, share.u_B)))
     U = _of(sheet, "U", None, name, share.U)
     alone = U_A if share.u_A else p * limit if "p" in rule.symbols else limit

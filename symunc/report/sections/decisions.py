@@ -10,7 +10,7 @@ from symunc.evaluate.decisions import CONFORMITY_RULE, Comparison, Conformity, I
 from symunc.evaluate.methods.table import METHODS
 from symunc.model.declarations import Qualitative
 from symunc.model.declare_relations import STANDARD_FACTORS
-from symunc.notation.nodes import EMPTY, MINUS, PLUS, Fence, Math, relation, row, subscripted, upright
+from symunc.notation.nodes import EMPTY, MINUS, PLUS, Accent, Fence, Math, relation, row, subscripted, upright
 from symunc.report import operands, signs
 from symunc.report.digits import Figure
 from symunc.report.document import Axes, Block, Column, Equation, Heading, Inline, Paragraph, Plot, Strong, Table, Trace
@@ -40,7 +40,7 @@ def _centre(sheet: Sheet, name: str) -> Expr:
     outcome = sheet.evaluation.outputs[name].headline
     if outcome.ends is None:
         return symbol(name)
-    return sheet.term(sheet.symbol(name), sheet.beside(outcome.centre, outcome.U, sheet.unit(name)))
+    return sheet.term(Accent("tilde", sheet.symbol(name)), sheet.beside(outcome.centre, outcome.U, sheet.unit(name)))
 
 
 def _exact(sheet: Sheet, value: Decimal, name: str) -> Figure:
@@ -68,7 +68,7 @@ def _conformity(sheet: Sheet, name: str, found: Conformity) -> Iterator[Block]:
         (*sheet.say(f"conformity.case-{found.case}"), " ", Strong(word(f"conformity.verdict-{found.case}")))
     )
     if found.u and found.probability is not None:
-        u = sheet.call(signs.letter("u"), sheet.symbol(name), Figure(found.u, unit))
+        u = sheet.call(signs.letter("u"), sheet.sign(y), Figure(found.u, unit))
         lines, scores = [], {}
         for side, limit in limits.items():
             scores[side] = signs.letter("z", word(f"math.{side}-limit"))
@@ -123,6 +123,11 @@ def _comparison(sheet: Sheet, found: Comparison) -> Iterator[Block]:
     reference = sheet.term(subscripted(sheet.symbol(name), upright("ref")), _exact(sheet, found.value, name))
     u = sheet.call(signs.letter("u"), sheet.sign(reference), Figure(found.u.value, unit))
     U = expanded_operand(sheet, result, result.method)
+    if result.headline.ends:
+        above = found.value > result.headline.centre
+        sign = signs.letter("y", sheet.language.word("math.high" if above else "math.low"))
+        end = sheet.term(sign, sheet.beside(result.headline.ends[above], result.headline.U, unit))
+        U = Expr("abs", end - _centre(sheet, name))
     difference = sheet.term(signs.letter("D"), Figure(found.difference, unit))
     allowed = sheet.call(signs.letter("U"), sheet.sign(difference), Figure(found.U, unit))
     if not found.u.value:

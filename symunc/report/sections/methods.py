@@ -15,9 +15,9 @@ from symunc.evaluate.methods.worst_case import Changes, Limits
 from symunc.evaluate.outputs import OutputResult
 from symunc.notation.nodes import EMPTY, PLUS, row
 from symunc.report import operands, signs, statement
-from symunc.report.digits import USUAL_DIGITS, Figure
+from symunc.report.digits import Figure, among
 from symunc.report.document import Block, Column, Equation, Heading, Inline, Paragraph, Table
-from symunc.report.propagation import root_of_sum, twice
+from symunc.report.propagation import root_of_sum, term_values, twice
 from symunc.report.sections import approximate, relative, second_order
 from symunc.report.sections.expanded import coverage_operand, expanded_operand
 from symunc.report.sheet import MOST_TERMS, Sheet
@@ -86,7 +86,7 @@ def _limits(sheet: Sheet, limits: Mapping[str, Decimal]) -> tuple[dict[str, Expr
 
 def _sum_line(sheet: Sheet, result: Expr, terms: Sequence[Expr]) -> list[Equation]:
     unit = sheet.figure(result).unit
-    via = total(sheet.term(EMPTY, Figure(sheet.value(term), unit)) for term in terms)
+    via = total(term_values(sheet, terms, unit))
     return [sheet.line(result, total(terms), via=via) if len(terms) <= MOST_TERMS else sheet.given(result)]
 
 
@@ -140,8 +140,7 @@ def _changes(sheet: Sheet, result: OutputResult, method: str, working: Changes) 
         steps = {x: operands.uncertainty(sheet, x) for x in working.steps}
     changes, rows, largest = {}, [], max(map(abs, working.changes.values()))
     for x, change in working.changes.items():
-        least = max(USUAL_DIGITS - (largest.adjusted() - change.adjusted()), 2)  # a small change needs few digits
-        changes[x] = sheet.term(signs.letter("δ", sheet.symbol(x)), Figure(change, unit, least=least if change else 2))
+        changes[x] = sheet.term(signs.letter("δ", sheet.symbol(x)), among(change, largest, unit))
         raised = Figure(
             sheet.value(symbol(x) + steps[x]),
             sheet.unit(x),

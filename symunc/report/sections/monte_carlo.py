@@ -9,7 +9,7 @@ import numpy as np
 from symunc.algebra.numeric import decimal
 from symunc.algebra.tree import Expr, symbol
 from symunc.evaluate.monte_carlo import MonteCarlo, Trials, Validation
-from symunc.notation.nodes import EQUALS, THIN, Fence, Glyphs, Math, joined, row
+from symunc.notation.nodes import EQUALS, THIN, Accent, Fence, Glyphs, Math, joined, row
 from symunc.report import signs
 from symunc.report.digits import Figure
 from symunc.report.document import Axes, Block, Column, Heading, Paragraph, Plot, Table, Text, Trace
@@ -81,7 +81,7 @@ def table(sheet: Sheet, name: str, trials: Trials) -> Table:
     centre = "median" if sampled.mean is None else "mean"
     rows: list[list[Text]] = [
         [
-            sheet.say(f"monte-carlo.{centre}"),
+            (*sheet.say(f"monte-carlo.{centre}"), " ", Accent("tilde", sheet.symbol(name))),
             (sheet.quantity(_near(sheet, name, trials, sampled.median if sampled.mean is None else sampled.mean)),),
         ],
         [
@@ -112,9 +112,10 @@ def _validation(sheet: Sheet, name: str, trials: Trials, found: Validation) -> I
         result = sheet.term(signs.letter("d", word(f"math.{side}")), Figure(gap, unit, least=2))
         lines.append(sheet.line(result, Expr("abs", edge - sampled)))
     tolerance = sheet.stating(signs.letter("δ"), Figure(found.tolerance, unit))
-    yield from sheet.introduced(
-        sheet.say("monte-carlo.validation", tolerance=tolerance, digits=sheet.evaluation.style.digits), lines
+    text = sheet.say(
+        "monte-carlo.validation", tolerance=tolerance, digits=sheet.evaluation.style.digits, p=sheet.percent(trials.p)
     )
+    yield from sheet.introduced(text, lines)
     yield sheet.paragraph("monte-carlo.validated" if found.passed else "monte-carlo.not-validated")
 
 

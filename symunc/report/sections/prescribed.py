@@ -46,10 +46,14 @@ def table(sheet: Sheet, name: str) -> Table:
     def line(quantity: str, parts: Sequence[Component]) -> list[Text]:
         u = sheet.quantity(sheet.figure(operands.uncertainty(sheet, quantity)))
         estimate = sheet.quantity(sheet.estimate(quantity))
-        return [(sheet.label(quantity) or "–",), (sheet.symbol(quantity),), (estimate,), (u,), _shapes(sheet, parts)]
+        return [(sheet.label(quantity) or "",), (sheet.symbol(quantity),), (estimate,), (u,), _shapes(sheet, parts)]
 
     components = sheet.first.uncertainties.components
-    return Table(columns, [line(source, components[source]) for source in sheet.first.upstream(name)], [line(name, [])])
+    return Table(
+        columns,
+        [line(source, components[source]) for source in sheet.first.upstream(name)],
+        [[*line(name, [])[:-1], ()]],
+    )
 
 
 def _direct(sheet: Sheet, source: str) -> Table:

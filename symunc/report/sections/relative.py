@@ -9,14 +9,14 @@ from itertools import combinations
 from symunc.algebra.differentiate import gradient
 from symunc.algebra.numeric import NIL, clean_sum
 from symunc.algebra.simplify import unsigned
-from symunc.algebra.tree import ZERO, Expr, number, product, sqrt, symbol, total
+from symunc.algebra.tree import ONE, ZERO, Expr, number, product, sqrt, symbol, total
 from symunc.derive.derivation import Stage
 from symunc.notation.nodes import EMPTY, Fence, Frac, Row, relation, row
 from symunc.report import operands, signs
 from symunc.report.digits import Figure
 from symunc.report.document import Block, Column, Equation, Equations, Paragraph, Table
 from symunc.report.parts import parts_of
-from symunc.report.propagation import propagation_of, signed, twice
+from symunc.report.propagation import propagation_of, term_values, twice
 from symunc.report.sheet import MOST_TERMS, Sheet
 from symunc.units.parse import PERCENT
 from symunc.units.unit import ONE_UNIT, Unit
@@ -45,8 +45,8 @@ class SeparateFactor:
         """The magnitude of the derivative by one input."""
         slope = abs(self.sensitivities[source])
         unit = sheet.figure(self.value).unit.per(sheet.unit(source))
-        if not unit.dimension and (simple := exponent_expr(slope)).op == "rational":
-            return simple
+        if not unit.dimension and slope == 1:
+            return ONE
         sign = sheet.sign(self.value)
         whole = Fence(sign) if isinstance(sign, Row) else sign
         return sheet.term(Fence(signs.partial(whole, sheet.symbol(source)), "|", "|"), Figure(slope, unit))
@@ -108,12 +108,12 @@ def blocks(sheet: Sheet, stage: Stage) -> Iterator[Block]:
     factors = [factor for factor in factors if sheet.value(factor.u)]
     unit = sheet.figure(w).unit
     terms = [operands.scaled(unsigned(f.power), f.u / f.value) ** 2 for f in factors]
-    shares = [sheet.term(EMPTY, Figure(abs(sheet.value(f.u / f.value)), unit)) for f in factors]
+    shares = [unsigned(share) for share in term_values(sheet, [f.u / f.value for f in factors], unit)]
     via = [operands.scaled(unsigned(f.power), share) ** 2 for f, share in zip(factors, shares, strict=True)]
     for a, b in combinations(factors, 2):
         if covariance := _covariance(sheet, a, b, lines):
             terms.append(twice(a.power, b.power, covariance / (a.value * b.value)))
-            via.append(signed(sheet, Figure(sheet.value(terms[-1]), unit**2)))
+            via += term_values(sheet, terms[-1:], unit**2)
     if len(terms) == 1:
         only = factors[0]
         lines.append(

@@ -6,7 +6,8 @@ from itertools import combinations_with_replacement
 
 from symunc.algebra.differentiate import gradient
 from symunc.algebra.numeric import NIL
-from symunc.algebra.tree import HALF, ZERO, Expr, sqrt, total
+from symunc.algebra.simplify import canonical
+from symunc.algebra.tree import HALF, ZERO, Expr, sqrt, substitute, symbol, total
 from symunc.derive.derivation import Stage
 from symunc.evaluate.methods.second_order import Curvature
 from symunc.evaluate.outputs import OutputResult
@@ -14,12 +15,13 @@ from symunc.report import operands, signs
 from symunc.report.digits import Figure
 from symunc.report.document import Block, Equation, Paragraph
 from symunc.report.parts import parts_of
-from symunc.report.propagation import signed
+from symunc.report.propagation import term_values
 from symunc.report.sections.expanded import coverage_operand, expanded_operand
 from symunc.report.sheet import MOST_TERMS, Sheet
 from symunc.units.unit import Unit
 
 _MOST_SYMBOLIC = 12  # arguments of one equation
+_LARGEST_INLINED = 60  # nodes
 _MOST_LISTED = 2 * MOST_TERMS
 
 
@@ -31,7 +33,8 @@ def blocks(sheet: Sheet, result: OutputResult, method: str, working: Curvature) 
     ]
     if not working.hessian and not working.third:
         yield sheet.paragraph("second-order.none")
-    elif len(working.hessian) > _MOST_LISTED:
+        return
+    if len(working.hessian) > _MOST_LISTED:
         yield from sheet.introduced(sheet.say("second-order.many"), [sheet.given(term) for term in sums])
     else:
         yield from _Terms(sheet, name, working).blocks(*sums)
@@ -60,7 +63,7 @@ class _Terms:
             (third, self.third()),
         ):
             unit = sheet.figure(result).unit
-            via = total(signed(sheet, Figure(sheet.value(term), unit)) for term in terms)
+            via = total(term_values(sheet, terms, unit))
             lines.append(
                 sheet.line(result, total(terms), via=via) if 0 < len(terms) <= _MOST_LISTED else sheet.given(result)
             )
@@ -123,11 +126,14 @@ class _Terms:
 
     def derivatives(self) -> Iterator[Block]:
         sheet, stages, parts = self.sheet, operands.stages(self.sheet), parts_of(self.sheet)
-        own = stages[self.name]
-        if isinstance(own, Stage) and not any(x in stages and operands.varies(sheet, x) for x in own.arguments):
-            items = [(term, _formula(own.partials, by), None) for by, term in self.used.items()]
+        if (whole := self.inlined(self.name)) is not None:
+            own = stages[self.name]
+            if isinstance(own, Stage) and whole != own.expr:
+                stated = [Equation(signs.letter("f"), (sheet.formula(whole),))]
+                yield from sheet.introduced(sheet.say("second-order.inlined"), stated)
+            partials = gradient(whole)
             yield Paragraph(sheet.say("second-order.derivatives"), leads_in=True)
-            yield from parts.lines([*items])
+            yield from parts.lines([(term, _formula(partials, by), None) for by, term in self.used.items()])
             return
         items = [(*item, None) for stage in self.upstream() for item in _stage_derivatives(sheet, stage)]
         if items:
@@ -136,6 +142,20 @@ class _Terms:
         yield from sheet.introduced(
             sheet.say("second-order.chained"), [sheet.given(term) for term in self.used.values()]
         )
+
+    def inlined(self, name: str) -> Expr | None:
+        """The equation in terms of inputs alone, unless that would be long or needs an implicit stage."""
+        stages = operands.stages(self.sheet)
+        whole = symbol(name)
+        for depth in range(_MOST_SYMBOLIC):
+            inner = [stages[x] for x in whole.symbols if x in stages and operands.varies(self.sheet, x)]
+            explicit = {stage.name: stage.expr for stage in inner if isinstance(stage, Stage)}
+            if len(explicit) < len(inner) or (depth > 1 and whole.size > _LARGEST_INLINED):
+                return None
+            if not inner:
+                return whole
+            whole = canonical(substitute(whole, explicit)) if depth else explicit[name]
+        return None
 
     def upstream(self) -> list[Stage]:
         needed, found = {self.name}, []
@@ -155,7 +175,7 @@ def _higher(sheet: Sheet, y: str, by: tuple[str, ...], value: Decimal, *, own_eq
 
 
 def _formula(partials: Mapping[str, Expr], by: tuple[str, ...]) -> Expr:
-    formula = partials[by[0]]
+    formula = partials.get(by[0], ZERO)
     for x in by[1:]:
         formula = gradient(formula).get(x, ZERO)
     return formula

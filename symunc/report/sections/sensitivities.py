@@ -58,13 +58,20 @@ def _explicit(sheet: Sheet, stage: Stage) -> Iterator[Block]:
         yield Paragraph(sheet.say("sensitivities.from", equation=source), leads_in=True)
         yield from _table(sheet, items)
     elif items and all(formula.is_number for _, formula in items):
-        plain: list[Inline] = [
-            row(signs.sloped(sheet.sign(result)), EQUALS, sheet.formula(f, inline=True)) for result, f in items
-        ]
+        plain: list[Inline] = [_constant(sheet, result, f) for result, f in items]
         yield sheet.paragraph("sensitivities.constant", equation=source, derivatives=sheet.language.listed(plain))
     elif items:
         yield Paragraph(sheet.say("sensitivities.from", equation=source), leads_in=True)
         yield from parts_of(sheet).lines([(result, formula, None) for result, formula in items])
+
+
+def _constant(sheet: Sheet, result: Expr, number: Expr) -> Math:
+    """A derivative that is a plain number, and its value between unlike units: 1 = 1000 mm/m."""
+    stated, figure = (
+        row(signs.sloped(sheet.sign(result)), EQUALS, sheet.formula(number, inline=True)),
+        sheet.figure(result),
+    )
+    return stated if figure.unit.factor == 1 else sheet.stating(stated, figure)
 
 
 def _table(sheet: Sheet, items: Sequence[tuple[Expr, Expr]]) -> Iterator[Block]:
