@@ -9,16 +9,18 @@ from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 from symunc import limits
 from symunc.algebra.numeric import precise
 from symunc.data.table import Table, source_of
-from symunc.errors import ModelError, located
+from symunc.errors import ModelError, choose, located
 from symunc.evaluate.inputs import declared_estimate
+from symunc.evaluate.outputs import style_of
 from symunc.model import caller, declare_quantities, declare_relations
 from symunc.model.arguments import as_integer, as_list, as_text, described, optional_text
 from symunc.model.components import Component, Normal, Size
-from symunc.model.declarations import Constant, Output, Sampling, Settings
+from symunc.model.declarations import Constant, Declarations, Output, Sampling, Settings
 from symunc.model.draft import Draft
 from symunc.model.equations import exact_value
 from symunc.model.interpolation import Curve, declare_curve
 from symunc.model.values import Between, Readings
+from symunc.report.language import languages
 
 if TYPE_CHECKING:
     from symunc.result import Result
@@ -71,7 +73,7 @@ class Model:
             author=optional_text(author, "author"),
             date=optional_text(str(date) if hasattr(date, "isoformat") else date, "date"),
             description=optional_text(description, "description"),
-            lang=as_text(lang, "lang"),
+            lang=choose("lang", lang, languages()),
             convention=as_text(convention, "convention"),
             method=as_text(method, "method"),
             compare=tuple(as_text(name, "A method in compare") for name in compared),
@@ -81,6 +83,7 @@ class Model:
             notation=optional_text(notation, "notation"),
             place=caller.place(),
         )
+        style_of(Declarations(settings=settings))  # a wrong setting is refused now, not at the end
         self._draft = Draft(settings)
         self._file = caller.file()
         self._folder = Path(self._file).absolute().parent if self._file else Path.cwd()

@@ -1,6 +1,7 @@
 """The command line. Each command imports its work late, so that --help answers at once."""
 
 import gc
+import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -160,6 +161,9 @@ def _finish(work: Callable[[], Outcome], place: Path, debug: bool) -> None:
 
 def main() -> None:
     spell_out_unencodable()
+    os.environ.setdefault(
+        "OPENBLAS_NUM_THREADS", "1"
+    )  # its threads cost start-up time and memory, and nothing needs them
     # Imports and trees make many objects and hardly any cycles, so frequent collections only cost time.
     gc.set_threshold(200_000, 20, 100)
     try:

@@ -16,11 +16,13 @@ from symunc.evaluate.evaluation import Evaluation, evaluate
 from symunc.evaluate.monte_carlo import Progress
 from symunc.provenance import current_provenance
 
+_MOST_TRIALS_IF_ALTERED = 10**7  # the verdict is certain by then, and naming what differs is not worth a long run
+
 
 @dataclass(frozen=True)
 class Verification:
     faults: list[str]
-    evaluation: Evaluation | None  # None if an altered model no longer evaluates
+    evaluation: Evaluation | None  # None if an altered model was not evaluated
     has_pages: bool
 
 
@@ -31,6 +33,8 @@ def verify(path: Path, progress: Progress | None = None) -> Verification:
         record = opened.record
         altered = digest(record["model"]) != record["provenance"].get("model_sha256")
         faults = ["model: it is not the one that provenance.model_sha256 was taken from"] * altered
+        if altered and opened.model.sampling and (opened.model.sampling.trials or 0) > _MOST_TRIALS_IF_ALTERED:
+            return Verification(faults, None, opened.pages is not None)
         try:
             evaluation, found = _rederive(opened, progress)
         except ModelError as error:

@@ -33,7 +33,6 @@ def evaluated(model: Model, source: HashedFile | None, overrides: Overrides) -> 
     if overrides.mc and declared.sampling is None:
         declared = replace(declared, sampling=Sampling(place=declared.settings.place))
     with located(declared.settings.place), trials_bar() as progress:
-        choose("lang", declared.settings.lang, languages())
         evaluation = evaluate(declared, progress)
     data_files = (HashedFile(file.file, file.sha256) for file in model._draft.data_files)
     return evaluation, current_provenance(source, data_files)

@@ -122,13 +122,13 @@ def _checked(source: str, shown: str) -> ast.Module | str:
 @contextmanager
 def _as_a_script(module: ModuleType, folder: Path, touched: set[Path] | None) -> Iterator[None]:
     """The file may import its neighbours, which are forgotten afterwards so that the next build reads them anew."""
-    before, writes_bytecode = set(sys.modules), sys.dont_write_bytecode
+    before, search_path, writes_bytecode = set(sys.modules), list(sys.path), sys.dont_write_bytecode
     sys.modules[_MODULE], sys.dont_write_bytecode = module, True
-    sys.path.insert(0, str(folder))
+    sys.path.append(str(folder))  # last, so that a neighbour called csv.py cannot hide the library's
     try:
         yield
     finally:
-        sys.path.remove(str(folder))
+        sys.path[:] = search_path
         sys.dont_write_bytecode = writes_bytecode
         sys.modules.pop(_MODULE, None)
         for name in set(sys.modules) - before:

@@ -4,7 +4,9 @@ import math
 import numbers
 import re
 import unicodedata
+from collections.abc import Sized
 from decimal import Decimal
+from itertools import islice
 
 from symunc import limits
 from symunc.errors import ModelError
@@ -123,7 +125,10 @@ def as_name(value: object) -> str:
 def as_list(value: object, what: str) -> list[object]:
     if isinstance(value, str | bytes | dict | set | frozenset) or not hasattr(value, "__iter__"):
         raise ModelError(f"{what} must be a list, not {described(value)}.", "Put the items in square brackets.")
-    return list(value)
+    too_long = isinstance(value, Sized) and len(value) > limits.READINGS
+    items = [] if too_long else list(islice(value, limits.READINGS + 1))
+    limits.enforce(limits.READINGS + 1 if too_long else len(items), limits.READINGS, "items in a list", "Give fewer.")
+    return items
 
 
 def described(value: object) -> str:

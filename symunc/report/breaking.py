@@ -29,21 +29,24 @@ _ONE_HALF = row(digits(1), SLASH, digits(2))
 _SEPARATORS = (COMMA, Glyphs(";", "mark"))
 _BRACKET_ROOM = 1.4
 _NARROWEST = 4.0
+_NARROW_COLUMN = 20.0
 
 
 def lines(math: Math, room: float) -> list[Math]:
     """The formula in lines of at most this width, as far as it has places to break."""
     filled: list[list[Math]] = [[]]
     used = 0.0
-    for piece in pieces(math, room):
-        size = width(piece)
-        if filled[-1] and used + size > room:
-            filled.append([])
-            if isinstance(piece, Row) and piece.items[0] == THIN:  # a product must show its sign at a break
-                piece = row(DOT, *piece.items[1:])
-            used = 0.0
-        filled[-1].append(piece)
-        used += width(piece)
+    for term in _split(math.items, _at_sign) if isinstance(math, Row) else [math]:
+        parts = pieces(term, room)
+        for piece in parts:
+            opens_long_term = piece is parts[0] and len(parts) > 1 and used > room / 4
+            if filled[-1] and (opens_long_term or used + width(piece) > room):
+                filled.append([])
+                if isinstance(piece, Row) and piece.items[0] == THIN:  # a product must show its sign at a break
+                    piece = row(DOT, *piece.items[1:])
+                used = 0.0
+            filled[-1].append(piece)
+            used += width(piece)
     return [row(*line) for line in filled]
 
 
@@ -73,6 +76,8 @@ def _opened(math: Math, room: float) -> list[Math]:
             return [*first, row(*inside, Script(bracket, sub, sup))]
         case Root(radicand):
             return _opened(Script(Fence(radicand, "[", "]"), sup=_ONE_HALF), room)
+        case Frac() if room < _NARROW_COLUMN and width(math) < 1.3 * room:
+            return [math]  # better shrunk or scrolled a little than written with a slash
         case Frac(above, below):
             top, bottom = (Fence(side, "[", "]") if isinstance(side, Row | Frac) else side for side in (above, below))
             return pieces(top, room) + _wrapped(Glyphs("/", "bracket"), pieces(bottom, room - 1), EMPTY)

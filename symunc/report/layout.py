@@ -30,9 +30,10 @@ BAR_WIDTH = 3.6
 COLUMN_GAP = 1.0
 TABLE_SCALE = 0.9  # tables are set smaller than the text
 LONGEST_WORD = 20  # characters; writers let a longer word break
-_NUMBER_ROOM = 4.2  # an equation's number, and the gap that it needs
+_EQUATION_SHARE = 0.91  # of the width; the rest is for the number, which LaTeX moves down if it must
+_INLINE_SHARE = 0.8
 _LONGEST_NOTE = 17.0
-_NARROWEST_TEXT = 6.0
+_NARROWEST_TEXT = 7.0
 _LONGEST_GROUP = 25
 _LONGEST_SINGLE = 30  # rows
 _SMALLEST_SCALE = 0.8
@@ -78,9 +79,9 @@ def lay_out(blocks: Iterable[Block], room: float) -> Iterator[SetBlock]:
         if isinstance(block, Equations | Table):
             yield from _fitted(block, room)
         elif isinstance(block, Paragraph):
-            yield replace(block, text=breakable(block.text, room / 2))
+            yield replace(block, text=breakable(block.text, room * _INLINE_SHARE))
         elif isinstance(block, Panel):
-            yield replace(block, lines=tuple(breakable(line, room / 2) for line in block.lines))
+            yield replace(block, lines=tuple(breakable(line, room * _INLINE_SHARE) for line in block.lines))
         else:
             yield block
 
@@ -92,7 +93,7 @@ def _fitted(block: Equations | Table, room: float) -> list[SetBlock]:
     groups = (
         block.equations[start : start + _LONGEST_GROUP] for start in range(0, len(block.equations), _LONGEST_GROUP)
     )
-    return [placed for group in groups for placed in _equations(group, room - _NUMBER_ROOM)]
+    return [placed for group in groups for placed in _equations(group, room * _EQUATION_SHARE)]
 
 
 def breakable(text: Text, room: float) -> Text:
@@ -115,7 +116,7 @@ def inline_width(item: Inline) -> float:
 
 
 def _equations(equations: Sequence[Equation], room: float) -> Iterator[SetBlock]:
-    equations = [_with_short_left(equation, room / 3) for equation in equations]
+    equations = [_with_short_left(equation, max(room / 3 - 2.5, 3.2)) for equation in equations]
     room -= max(width(equation.left) for equation in equations)
     plain = [_set(equation, room) for equation in equations]
     note_room = max((text_width(equation.note) + 1.5 for equation in equations if equation.note), default=0.0)

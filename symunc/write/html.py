@@ -96,7 +96,7 @@ class _Writer:
         for side in rest:
             opening, *more = breaking.lines(side, _PHONE_WIDTH)
             pieces += [row(EQUALS, opening), *more]
-        formula = " ".join(f'<math displaystyle="true">{self._math(piece)}</math>' for piece in pieces)
+        formula = "<wbr>".join(f'<math displaystyle="true">{self._math(piece)}</math>' for piece in pieces)
         note = f'<div class="note">{escape(equation.note)}</div>' if equation.note else ""
         numbered = f"<div>{formula}</div><span>({self._count})</span>"
         return f'{note}<div class="equation"{self._id(equation.defines)}>{numbered}</div>'
@@ -156,7 +156,7 @@ class _Writer:
                 if linked or not self._links:
                     return inner(body)
                 # Browsers follow only HTML links, which MathML admits inside a token.
-                return f'<mtext><a href="#q-{escape(name)}"><math>{self._math(body, linked=True)}</math></a></mtext>'
+                return f'<mi><a href="#q-{escape(name)}"><math>{self._math(body, linked=True)}</math></a></mi>'
             case Frac(above, below):
                 return f"<mfrac>{inner(above)}{inner(below)}</mfrac>"
             case Root(radicand):

@@ -236,7 +236,7 @@ def _glyphs(words: str, style: str) -> str:
         return _letters(words, style)
     spelt = _IN_MATH.get(words, words)
     if style == "bracket":
-        return rf"\Big{spelt}"
+        return rf"\Big{'l' if words in '([{⌊⌈' else 'r' if words in ')]}⌋⌉' else ''}{spelt}"
     if style in ("operator", "relation"):
         return f" {spelt} "
     if style == "large":

@@ -18,7 +18,7 @@ from symunc.audit.record import digest
 from symunc.audit.verify import verify
 
 SCHEMA = json.loads((ROOT / "docs/record.schema.json").read_text())
-FROZEN = sorted((Path(__file__).parent / "records").glob("*.json"))
+FROZEN = sorted((Path(__file__).parent / "records").iterdir())
 ODD_VALUES = [
     None,
     True,
@@ -59,13 +59,13 @@ def test_every_record_meets_the_schema_and_verifies(model, tmp_path):
     assert faults_of(record, tmp_path) == []
 
 
-@pytest.mark.parametrize("path", FROZEN, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", FROZEN, ids=lambda path: path.name)
 def test_frozen_records_still_verify(path):
     assert verify(path).faults == []
 
 
 def test_each_schema_version_has_a_frozen_record():
-    assert {json.loads(path.read_bytes())["schema"] for path in FROZEN} == set(
+    assert {json.loads(path.read_bytes())["schema"] for path in FROZEN if path.suffix == ".json"} == set(
         range(1, record_of('m.output("y", 1)')["schema"] + 1)
     )
 

@@ -1,16 +1,19 @@
 import errno
 import json
 import os
+import resource
 import signal
 import subprocess
 import sys
 import time
+import zipfile
 from pathlib import Path
 
 import pytest
-from support import ROOT, run, write_model
+from support import ROOT, model_from, run, write_model
 
 import symunc
+from symunc import progress
 from symunc.write import files
 
 GOOD = 'm.output("y", 2 * m.input("x", 5, "µm", u=0.1))'
@@ -80,6 +83,31 @@ def test_a_bad_call_gives_status_2_and_no_traceback(arguments, message, tmp_path
     done = run(*arguments, cwd=tmp_path, env={"PATH": ""})
     assert (done.returncode, message in done.stderr, "Traceback" in done.stderr) == (2, True, False)
     assert [path.name for path in tmp_path.iterdir()] == ["model.py"]
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        'y = m.input("y", range(10**10))',
+        'y = m.input("x", 1, u=1)\nfor _ in range(60): y = atan2(y, y, evaluate=False)\ny = m.define("y", y)',
+        'open("big.csv", "wb").truncate(10**10)\ny = m.input("y", m.read("big.csv")[0])',
+    ],
+)
+def test_a_limit_is_met_within_bounded_memory_and_time(code, tmp_path):
+    def capped():
+        resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
+        resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
+
+    done = run("check", write_model(tmp_path, f"{code}\nm.output(y)"), cwd=tmp_path, preexec_fn=capped)
+    assert (done.returncode, "limit" in done.stderr) == (2, True)
+
+
+def test_a_long_run_shows_progress_on_a_terminal(monkeypatch, capsys):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr(progress, "_PATIENCE_SECONDS", 0)
+    monkeypatch.setenv("TERM", "xterm")
+    model_from(f"{GOOD}\nm.monte_carlo(300_000)").evaluate()
+    assert "300,000 trials" in capsys.readouterr().err
 
 
 def test_debug_shows_the_traceback(tmp_path):
@@ -189,7 +217,7 @@ def test_watch_follows_the_model_and_its_data_and_survives_a_fault(tmp_path):
             wait_for(shows(2))
             write_model(tmp_path, "broken(")
             wait_for(lambda: "Syntax error" in log.read_text())
-            write_model(tmp_path, code.replace('["x"]', '["x"][:1].__array__().tolist() + [9]'))
+            write_model(tmp_path, code.replace('["x"]', '["x"][:1][0] + 4, u=1'))
             wait_for(shows(5))
         finally:
             process.terminate()
@@ -213,8 +241,6 @@ def test_ctrl_c_stops_a_long_run_cleanly(tmp_path):
 
 
 def test_a_wheel_builds_every_kind_of_output_outside_the_checkout(tmp_path):
-    import zipfile
-
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
     installed = {"PYTHONPATH": str(tmp_path / "site")}

@@ -1,7 +1,7 @@
 """What formulas look like, as exact LaTeX."""
 
 import pytest
-from support import document_of
+from support import document_of, write_model
 
 from symunc.notation.names import symbol_of
 from symunc.notation.tex_subset import parse_tex
@@ -22,17 +22,14 @@ def sides(code):
         ("b - a", "b - a", "-3 - 2"),
         ("a - b", "a - b", "2 - (-3)"),
         ("(a + b) / 2", r"\frac{a + b}{2}", r"\frac{2 + (-3)}{2}"),
-        ("4 * pi**2 * a / b**2", r"\frac{4\pi^{2}\,a}{{b}^{2}}", r"\frac{4\pi^{2} \cdot 2}{(-3)^{2}}"),
-        ("c**2", "{c}^{2}", r"(1.5 \times 10^{-7})^{2}"),
+        ("4 * pi**2 * a / b**2", r"\frac{4\pi^{2}\,a}{b^{2}}", r"\frac{4\pi^{2} \cdot 2}{(-3)^{2}}"),
+        ("c**2", "c^{2}", r"(1.5 \times 10^{-7})^{2}"),
         ("log(a) * sin(b) ** 2", r"\mathrm{ln}(a)\,\mathrm{sin}^{2}(b)", r"\mathrm{ln}(2)\,\mathrm{sin}^{2}(-3)"),
         ("sqrt(a) / (a - b)", r"\frac{\sqrt{a}}{a - b}", r"\frac{\sqrt{2}}{2 - (-3)}"),
     ],
 )
 def test_formulas_read_as_written(equation, formula, numbers):
-    found = sides(f'{DECLARED}m.output("y", {equation})')
-    assert [side.replace("{b}", "b").replace("{c}", "c") for side in found[:2]] == [
-        side.replace("{b}", "b").replace("{c}", "c") for side in (formula, numbers)
-    ]
+    assert sides(f'{DECLARED}m.output("y", {equation})')[:2] == [formula, numbers]
 
 
 def test_a_quantity_with_a_unit_gets_parentheses_under_a_power():
@@ -40,8 +37,6 @@ def test_a_quantity_with_a_unit_gets_parentheses_under_a_power():
 
 
 def test_the_order_typed_in_a_model_file_is_kept(tmp_path):
-    from support import write_model
-
     assert sides(write_model(tmp_path, f'{DECLARED}m.output("y", c * b + a)'))[0] == r"c\,b + a"
 
 

@@ -83,7 +83,9 @@ def table(sheet: Sheet, name: str, most_rows: int | None = None) -> Table:
                 *share(figure.value**2),
             ]
         )
-    rows += [[(), (), sheet.say(key, count=len(hidden)), (), (), (), (), *share(term)] for key, term in extra.items()]
+    for key, term in extra.items():
+        sign = signs.letter("r", signs.letter("ij")) if key == "budget.correlation" else "…"
+        rows.append([(sign,), (), sheet.say(key, count=len(hidden)), (), (), (), (), *share(term)])
     combined = sheet.figure(operands.uncertainty(sheet, name))
     if not extra and figures:
         sheet.vouch(sqrt(total(sheet.term(EMPTY, figure) ** 2 for figure in figures)), combined)

@@ -1,4 +1,4 @@
-"""Degrees of freedom, the coverage factor, the expanded uncertainty, and the correlation of several outputs."""
+"""Degrees of freedom, the coverage factor and the expanded uncertainty."""
 
 from collections.abc import Iterator
 
@@ -8,17 +8,14 @@ from symunc.evaluate.covariance import VarianceTerm
 from symunc.evaluate.coverage import SHAPE_FACTORS, Coverage, Dominance
 from symunc.evaluate.outputs import OutputResult
 from symunc.evaluate.rounding import MOST_DIGITS, round_result
-from symunc.notation.nodes import EMPTY, EQUALS, Frac, Math, digits, raised, row
+from symunc.notation.nodes import EMPTY, EQUALS, Frac, digits, raised, row
 from symunc.report import operands, signs, statement
 from symunc.report.digits import Figure, enough_for
 from symunc.report.document import Block, Equation, Heading, Paragraph, Text
-from symunc.report.propagation import input_cross_term, propagation_of, root_of_sum
+from symunc.report.propagation import input_cross_term, root_of_sum
 from symunc.report.sheet import MOST_TERMS, Sheet, typed
-from symunc.report.tables import matrix
 
 _EFFECTIVE = signs.letter("ν", "eff")
-_MOST_DERIVED_PAIRS = 10
-_LARGEST_MATRIX = 40
 
 
 def section(sheet: Sheet) -> Iterator[Block]:
@@ -37,29 +34,6 @@ def section(sheet: Sheet) -> Iterator[Block]:
         yield Paragraph(text)
 
 
-def correlation_section(sheet: Sheet) -> Iterator[Block]:
-    evaluation = sheet.evaluation
-    pairs = [pair for pair, r in evaluation.output_correlations.items() if r]
-    if not pairs:
-        return
-    names = list(evaluation.outputs)
-    sampled = any(result.method == "monte-carlo" for result in evaluation.outputs.values())
-    if len(pairs) <= _MOST_DERIVED_PAIRS and not sampled and len(evaluation.derivation.stages) <= MOST_TERMS:
-        small = all(len(stage.arguments) <= MOST_TERMS for stage in evaluation.derivation.stages)
-        lines = [line for pair in pairs if small for line in _correlation_lines(sheet, *pair)]
-        yield from sheet.introduced(sheet.say("outputs.covariance"), lines)
-    if len(names) > _LARGEST_MATRIX:
-        yield sheet.paragraph("outputs.in-record")
-        return
-
-    def cell(a: str, b: str) -> Math | str:
-        r = evaluation.correlation(a, b)
-        return "–" if r is None else sheet.fixed(r, 4)
-
-    yield Paragraph(sheet.say("outputs.sampled" if sampled else "outputs.matrix"), leads_in=True)
-    yield matrix(sheet, names, cell)
-
-
 def coverage_operand(sheet: Sheet, coverage: Coverage) -> Expr:
     return sheet.term(signs.K, typed(coverage.k.normalize()) if coverage.p is None else Figure(coverage.k))
 
@@ -69,13 +43,6 @@ def expanded_operand(sheet: Sheet, result: OutputResult, method: str) -> Expr:
     if method == result.method and figure.value:
         figure = enough_for(figure, lambda U: round_result(U, U, style.digits, style.rounding, None).uncertainty)
     return sheet.call(signs.letter("U"), sheet.symbol(result.name), figure)
-
-
-def _correlation_lines(sheet: Sheet, a: str, b: str) -> Iterator[Equation]:
-    yield from propagation_of(sheet).covariance_lines(a, b)
-    formula = operands.covariance(sheet, a, b) / (operands.uncertainty(sheet, a) * operands.uncertainty(sheet, b))
-    sign = signs.applied(signs.letter("r"), sheet.symbol(a), sheet.symbol(b))
-    yield sheet.line(sheet.term(sign, Figure(sheet.value(formula))), formula)
 
 
 def _one_output(sheet: Sheet, result: OutputResult) -> Iterator[Block]:

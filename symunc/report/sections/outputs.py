@@ -1,0 +1,44 @@
+"""The correlation of several outputs."""
+
+from collections.abc import Iterator
+
+from symunc.notation.nodes import Math
+from symunc.report import operands, signs
+from symunc.report.digits import Figure
+from symunc.report.document import Block, Equation, Paragraph
+from symunc.report.propagation import propagation_of
+from symunc.report.sheet import MOST_TERMS, Sheet
+from symunc.report.tables import matrix
+
+_MOST_DERIVED_PAIRS = 10
+_LARGEST_MATRIX = 40
+
+
+def section(sheet: Sheet) -> Iterator[Block]:
+    evaluation = sheet.evaluation
+    pairs = [pair for pair, r in evaluation.output_correlations.items() if r]
+    if not pairs:
+        return
+    names = list(evaluation.outputs)
+    sampled = any(result.method == "monte-carlo" for result in evaluation.outputs.values())
+    if len(pairs) <= _MOST_DERIVED_PAIRS and not sampled and len(evaluation.derivation.stages) <= MOST_TERMS:
+        small = all(len(stage.arguments) <= MOST_TERMS for stage in evaluation.derivation.stages)
+        lines = [line for pair in pairs if small for line in _correlation_lines(sheet, *pair)]
+        yield from sheet.introduced(sheet.say("outputs.covariance"), lines)
+    if len(names) > _LARGEST_MATRIX:
+        yield sheet.paragraph("outputs.in-record")
+        return
+
+    def cell(a: str, b: str) -> Math | str:
+        r = evaluation.correlation(a, b)
+        return "–" if r is None else sheet.fixed(r, 4)
+
+    yield Paragraph(sheet.say("outputs.sampled" if sampled else "outputs.matrix"), leads_in=True)
+    yield matrix(sheet, names, cell)
+
+
+def _correlation_lines(sheet: Sheet, a: str, b: str) -> Iterator[Equation]:
+    yield from propagation_of(sheet).covariance_lines(a, b)
+    formula = operands.covariance(sheet, a, b) / (operands.uncertainty(sheet, a) * operands.uncertainty(sheet, b))
+    sign = signs.applied(signs.letter("r"), sheet.symbol(a), sheet.symbol(b))
+    yield sheet.line(sheet.term(sign, Figure(sheet.value(formula))), formula)

@@ -1,0 +1,50 @@
+"""Qualitative tests, with their descriptive budgets."""
+
+from collections import Counter
+from collections.abc import Iterator
+from decimal import Decimal
+
+from symunc.model.declarations import Qualitative
+from symunc.model.declare_relations import STANDARD_FACTORS
+from symunc.report.document import Block, Column, Heading, Inline, Paragraph, Strong, Table
+from symunc.report.sheet import Sheet
+from symunc.units.parse import PERCENT
+
+
+def section(sheet: Sheet) -> Iterator[Block]:
+    tests = sheet.evaluation.model.qualitative
+    if tests:
+        yield sheet.paragraph("qualitative.intro")
+    for test in tests:
+        yield from (Heading((test.name,)), Paragraph(outcome_text(sheet, test), leads_in=True), _factors(sheet, test))
+
+
+def outcome_text(sheet: Sheet, test: Qualitative) -> tuple[Inline, ...]:
+    def word(outcome: bool | str) -> str:
+        return (
+            outcome
+            if isinstance(outcome, str)
+            else sheet.language.word("qualitative.pass" if outcome else "qualitative.fail")
+        )
+
+    count, counted = len(test.outcomes), Counter(test.outcomes)
+    if count == 1:
+        text = sheet.say("qualitative.single", outcome=Strong(word(test.outcomes[0])))
+        return text + ((" ", *sheet.say("qualitative.states", states=", ".join(test.states))) if test.states else ())
+    shares: list[Inline] = []
+    for state in test.states or (True, False):
+        share = sheet.fixed(Decimal(counted[state]) / count, int(100 * counted[state] % count > 0), PERCENT)
+        shares += ["; ", Strong(word(state)), " ", share, f" ({counted[state]}/{count})"]
+    return sheet.say("qualitative.repeated", shares=tuple(shares[1:]))
+
+
+def _factors(sheet: Sheet, test: Qualitative) -> Table:
+    rows = []
+    for factor, rating in test.factors.items():
+        if factor in STANDARD_FACTORS:
+            name, error, shape = (sheet.say(f"qualitative.{factor}.{key}") for key in ("name", "error", "distribution"))
+        else:
+            name, error, shape = (factor,), ("–",), ("–",)
+        rows.append([name, error, shape, sheet.say(f"ratings.{rating}")])
+    headers = ("qualitative.factor", "qualitative.error", "table.distribution", "qualitative.influence")
+    return Table(tuple(Column(sheet.say(header), "text") for header in headers), rows)
