@@ -211,6 +211,7 @@ def _trials(evaluation: Evaluation, name: str, trials: Trials) -> Json:
         "u": _number(sampled.u, factor),
         "symmetric": [_number(end, factor) for end in sampled.symmetric],
         "shortest": [_number(end, factor) for end in sampled.shortest],
+        "extremes": [_number(end, factor) for end in sampled.extremes],
         "validates": trials.validation and trials.validation.passed,
         "correlations": {other: _number(run.correlation(name, other)) for other in run.outputs if other != name},
     }

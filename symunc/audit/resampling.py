@@ -12,6 +12,7 @@ from typing import Any
 from symunc.sampling.plan import Plan, Sampled, Simulation
 
 _STANDARD_ERRORS = 6
+_PAIRS = ("symmetric", "shortest", "extremes")
 
 
 def adopt(quantities: Mapping[str, Any], plan: Plan, fresh: Simulation) -> Simulation:
@@ -25,6 +26,7 @@ def adopt(quantities: Mapping[str, Any], plan: Plan, fresh: Simulation) -> Simul
         targets = {t.name: _as_sampled(recorded[t.name], t.scale, fresh.targets[t.name]) for t in plan.targets}
         correlations = {(a, b): recorded[a]["correlations"][b] for a, b in fresh.correlations}
         alike = all(_is_alike(targets[t.name], fresh.targets[t.name], error, t.p) for t in plan.targets)
+        alike &= all(_has_like_u(targets[n], trials, s, fresh.trials, error) for n, s in fresh.targets.items())
         alike &= all(_is_near(correlations[pair], r, error) for pair, r in fresh.correlations.items())
         alike &= all(
             _is_near(targets[n].invalid / trials, s.invalid / fresh.trials, error / 2) for n, s in fresh.targets.items()
@@ -36,9 +38,9 @@ def adopt(quantities: Mapping[str, Any], plan: Plan, fresh: Simulation) -> Simul
 
 def _as_sampled(recorded: Mapping[str, Any], scale: float, fresh: Sampled) -> Sampled:
     mean, u = (None if recorded[key] is None else recorded[key] * scale for key in ("mean", "u"))
-    symmetric, shortest = ((recorded[key][0] * scale, recorded[key][1] * scale) for key in ("symmetric", "shortest"))
+    ends: dict[str, Any] = {key: (recorded[key][0] * scale, recorded[key][1] * scale) for key in _PAIRS}
     median, invalid = recorded["median"] * scale, int(recorded["invalid"])
-    return replace(fresh, invalid=invalid, mean=mean, u=u, median=median, symmetric=symmetric, shortest=shortest)
+    return replace(fresh, invalid=invalid, mean=mean, u=u, median=median, **ends)
 
 
 def _is_alike(recorded: Sampled, fresh: Sampled, error: float, p: float) -> bool:
@@ -47,11 +49,24 @@ def _is_alike(recorded: Sampled, fresh: Sampled, error: float, p: float) -> bool
     # The shortest interval's width is as steady as a quantile, but its position converges as a cube root.
     widths = [ends[1] - ends[0] for ends in (recorded.shortest, fresh.shortest)]
     return (
-        all(_is_near(getattr(recorded, key), getattr(fresh, key), error * spread) for key in ("mean", "u", "median"))
+        _is_near(recorded.median, fresh.median, error * spread)
+        and _is_near(recorded.mean, fresh.mean, error * max(spread, recorded.u or 0, fresh.u or 0))
+        and recorded.extremes[0] <= recorded.symmetric[0] <= recorded.symmetric[1] <= recorded.extremes[1]
         and all(_is_near(a, b, in_tail) for a, b in zip(recorded.symmetric, fresh.symmetric, strict=True))
         and _is_near(widths[0], widths[1], 2 * in_tail)
         and _is_near(recorded.shortest[0], fresh.shortest[0], 2 * spread * error ** (2 / 3))
     )
+
+
+def _has_like_u(recorded: Sampled, trials: int, fresh: Sampled, fresh_trials: int, error: float) -> bool:
+    """A heavy tail makes u erratic. The record's farthest trial is left out, and the fresh one's widens the margin."""
+    if not (recorded.u and fresh.u):
+        return recorded.u == fresh.u
+    recorded_share = (recorded.farthest / recorded.u) ** 2 / trials
+    fresh_share = (fresh.farthest / fresh.u) ** 2 / fresh_trials
+    spread = (fresh.symmetric[1] - fresh.symmetric[0]) / 2
+    margin = error * spread + _STANDARD_ERRORS * fresh_share * fresh.u
+    return _is_near(recorded.u * sqrt(max(1 - recorded_share, 0)), fresh.u, margin)
 
 
 def _is_near(recorded: float | None, fresh: float | None, tolerance: float) -> bool:

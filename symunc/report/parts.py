@@ -28,8 +28,7 @@ class Parts:
         self._lengths: dict[Expr, float] = {}
         self._short: dict[Expr, Expr] = {}
         self._named = 0
-        taken = {name.split("_")[0].rstrip("0123456789") for name in sheet.evaluation.declared}
-        self._letter = next((letter for letter in "QGWZJ" if letter not in taken), "Ξ")
+        self._letter = sheet.free_letter("QGWZJΞ")
 
     def unit(self, expr: Expr) -> Unit:
         return consolidated(self._units(expr))

@@ -12,7 +12,7 @@ from symunc.evaluate.rounding import MOST_DIGITS, place_of, to_place
 from symunc.model.amounts import Stated
 from symunc.model.declarations import Constant, Input
 from symunc.notation.names import symbol_of
-from symunc.notation.nodes import EMPTY, EQUALS, Fence, Link, Math, row, upright
+from symunc.notation.nodes import EMPTY, EQUALS, Fence, Glyphs, Link, Math, Script, row, upright
 from symunc.notation.tex_subset import parse_tex
 from symunc.report import signs
 from symunc.report.digits import USUAL_DIGITS, Check, Digits, Figure, enough_for
@@ -47,13 +47,13 @@ class Sheet:
             self.language = language(evaluation.model.settings.lang)
         self.evaluation = evaluation
         self.first = evaluation.first
-        self.say = self.language.say
         self.digits = digits or Digits(settled=True)
         self.unit = evaluation.unit
         self.evaluate = Evaluator(evaluation.derivation.values)
         self._terms: dict[str, tuple[Leaf, Figure]] = {}
         self._kept: dict[Hashable, Any] = {}
         self._symbols = self._choose_symbols()
+        self._set_apart = self._letters_set_apart()
 
     def once(self, key: Hashable, make: Callable[[], _Kept]) -> _Kept:
         """Something that several sections share."""
@@ -68,6 +68,20 @@ class Sheet:
 
     def symbol(self, name: str) -> Math:
         return self._symbols[name]
+
+    def apart(self, sign: Math) -> Math:
+        """One of the report's own letters, with a subscript if the model has that letter too."""
+        return self._set_apart.get(sign, sign) if isinstance(sign, Glyphs) else sign
+
+    def free_letter(self, choices: str) -> str:
+        """The first that no symbol of the model is built on, or else the last."""
+        bodies = (sign.body for sign in self._symbols.values() if isinstance(sign, Link))
+        taken = self.once("letters", lambda: {body.base if isinstance(body, Script) else body for body in bodies})
+        return next((letter for letter in choices if signs.letter(letter) not in taken), choices[-1])
+
+    def say(self, key: str, **facts: Inline | Text | int) -> Text:
+        text = self.language.say(key, **facts)
+        return tuple(self.apart(item) if isinstance(item, Glyphs) else item for item in text)
 
     def symbols(self, names: Iterable[str]) -> Text:
         """a, b and c. An empty name stands for more."""
@@ -107,7 +121,7 @@ class Sheet:
     def term(self, math: Math, figure: Figure, *, is_number: bool = False, is_call: bool = False) -> Expr:
         """An operand for formulas, besides the model's own symbols."""
         name = f"#{len(self._terms)}"
-        self._terms[name] = Leaf(math, is_number, is_call), figure
+        self._terms[name] = Leaf(self.apart(math), is_number, is_call), figure
         return symbol(name)
 
     def call(self, function: Math, argument: Math, figure: Figure) -> Expr:
@@ -142,7 +156,7 @@ class Sheet:
         return self.quantity(typed((share * 100).normalize(), PERCENT))
 
     def stating(self, left: Math, figure: Figure) -> Math:
-        return row(left, EQUALS, self.quantity(figure))
+        return row(self.apart(left), EQUALS, self.quantity(figure))
 
     def formula(self, expr: Expr, *, inline: bool = False) -> Math:
         if not self.digits.settled:
@@ -218,6 +232,14 @@ class Sheet:
             n: Leaf(self.quantity(f, check.own_digits.get(n, 0)), is_number=True) for n, f in check.operands.items()
         }
         return Typesetter(leaves.__getitem__, self.language, inline=inline)(check.formula)
+
+    def _letters_set_apart(self) -> dict[Math, Math]:
+        taken = {sign.body for sign in self._symbols.values() if isinstance(sign, Link)}
+        return {
+            signs.letter(text): signs.letter(text, self.language.word(f"subscripts.{role}"))
+            for text, role in signs.ROLES.items()
+            if signs.letter(text) in taken
+        }
 
     def _choose_symbols(self) -> dict[str, Math]:
         model = self.evaluation.model

@@ -22,6 +22,22 @@ from symunc.notation.nodes import (
 
 SIGMA = Glyphs("∑", "large")
 K, P, N, NU, KAPPA = map(Glyphs, "kpnνκ")
+# The letters that stand for a number in the report's own formulas, each with the key of its subscript.
+ROLES = {
+    "k": "coverage",
+    "p": "coverage",
+    "n": "readings",
+    "ν": "dof",
+    "h": "small-sample",
+    "β": "trapezoid",
+    "N": "digits",
+    "K": "class",
+    "F": "approximate",
+    "D": "difference",
+    "R": "relative",
+    "κ": "interpolation",
+    "ε": "interpolation",
+}
 
 
 def letter(text: str, sub: str | Math | None = None) -> Math:

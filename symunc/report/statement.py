@@ -118,8 +118,8 @@ def finding_text(sheet: Sheet, finding: Finding) -> Text:
         return fact if isinstance(fact, str) else numeral(Decimal(fact), sign)
 
     facts = {key: printed(fact) for key, fact in finding.facts.items()}
-    advice = (" ", *sheet.say(f"findings.{finding.code}.{finding.advice}")) if finding.advice else ()
-    return sheet.say(f"findings.{finding.code}.{finding.variant}", **facts) + advice
+    advice = (" ", *sheet.language.say(f"findings.{finding.code}.{finding.advice}")) if finding.advice else ()
+    return sheet.language.say(f"findings.{finding.code}.{finding.variant}", **facts) + advice
 
 
 def plain_text(text: Text) -> str:

@@ -91,8 +91,14 @@ class Sampled:
     median: float
     symmetric: tuple[float, float]
     shortest: tuple[float, float]
+    extremes: tuple[float, float]  # the lowest and the highest trial
     edges: tuple[float, ...]  # of about a hundred bins that span the body of the distribution, for a plot
     density: tuple[float, ...]
+
+    @property
+    def farthest(self) -> float:
+        """How far the most extreme trial lies from the median."""
+        return max(self.extremes[1] - self.median, self.median - self.extremes[0])
 
 
 @dataclass(frozen=True)

@@ -75,6 +75,7 @@ def _summary(target: Target, index: int, trials: int, moments: Moments, cascade:
         median=ranked.median(),
         symmetric=ranked.symmetric(target.p),
         shortest=ranked.shortest(target.p),
+        extremes=(float(ranked.values[0]), float(ranked.values[-1])),
         edges=edges,
         density=density,
     )

@@ -111,8 +111,22 @@ def test_trials_from_another_version_are_held_to_sampling_error(tmp_path):
     assert faults_of(record, tmp_path) != []
     record["provenance"]["versions"]["numpy"] = "0.1"
     assert faults_of(record, tmp_path) == []
-    record["quantities"]["y"]["monte_carlo"]["mean"] += 0.05
-    assert faults_of(record, tmp_path) != []
+    sampled = record["quantities"]["y"]["monte_carlo"]
+    for key in ("mean", "u"):
+        record["quantities"]["y"]["monte_carlo"] = sampled | {key: sampled[key] + 0.05}
+        assert any(f"monte_carlo.{key}" in fault for fault in faults_of(record, tmp_path))
+
+
+@pytest.mark.parametrize("seed", range(1, 9))
+@pytest.mark.parametrize(
+    "model", ['m.output(m.input("y", [1.0, 1.3, 0.8, 1.1]))', 'm.output("y", 1 / m.input("x", 1, u=0.3))']
+)
+def test_heavy_tailed_trials_from_another_version_verify(model, seed, tmp_path):
+    record = record_of(f"{model}\nm.monte_carlo(200_000, seed={seed})")
+    record["model"]["sampling"]["seed"] = 100 + seed
+    record["provenance"]["model_sha256"] = digest(record["model"])
+    record["provenance"]["versions"]["numpy"] = "0.1"
+    assert faults_of(record, tmp_path) == []
 
 
 @pytest.mark.parametrize("engine", ["typst", "pdflatex"])

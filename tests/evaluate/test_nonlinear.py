@@ -121,3 +121,16 @@ def test_a_spread_that_doubles_cannot_resolve_is_a_finding():
 def test_validation(u, validates):
     y = sampled(f'm = Model("M", digits=1)\nm.output("y", exp(m.input("x", 0, u={u})))')["monte_carlo"]
     assert (y["mean"], y["validates"]) == (pytest.approx(exp(u**2 / 2), rel=2e-3), validates)
+
+
+@pytest.mark.parametrize(("u", "flagged"), [(0.3, True), (0.1, False)])
+def test_a_variance_that_rests_on_one_trial_is_a_finding(u, flagged):
+    # At u = 0.3 the pole of 1/x lies 3.3 u away, where one trial in 2300 falls beyond it.
+    code = f'm = Model("M", method="monte-carlo")\nm.output("y", 1 / m.input("x", 1, u={u}))\nm.monte_carlo(200_000)'
+    assert ("sampling" in codes(code)) == flagged
+
+
+def test_extremes_are_real_trials_in_a_long_run():
+    # The largest of n uniform numbers falls short of the limit by about 1/n of the range.
+    code = 'm.output(m.input("x", 0, "", Rectangular(1)))\nm.monte_carlo(10_000_000)'
+    assert quantities(code)["x"]["monte_carlo"]["extremes"] == pytest.approx([-1, 1], abs=3e-6)

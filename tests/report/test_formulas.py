@@ -63,3 +63,11 @@ def test_names(name, latex):
 
 def test_the_tex_subset_survives():
     assert math(parse_tex(r"\bar{d}_w^{*}")) == r"\bar{d}_{w}^{{\ast}}"
+
+
+def test_the_reports_letters_are_set_apart_from_the_models():
+    document = document_of('m.output("k", 2 * m.input("n", [1.0, 1.2, 1.1]))')
+    blocks = [block for section in document.sections for block in section.blocks if isinstance(block, Equations)]
+    formulas = {math(line.left): math(line.sides[0]) for block in blocks for line in block.equations}
+    assert formulas["u(n)"] == r"\frac{s(n)}{\sqrt{n_{\mathrm{obs}}}}"
+    assert formulas["U(k)"] == r"k_{\mathrm{cov}}\,u_{\mathrm{c}}(k)"

@@ -70,7 +70,8 @@ def _conformity(sheet: Sheet, name: str, found: Conformity) -> Iterator[Block]:
         for side, limit in limits.items():
             scores[side] = signs.letter("z", word(f"math.{side}-limit"))
             lines.append(sheet.line(sheet.term(scores[side], Figure(sheet.value((limit - y) / u))), (limit - y) / u))
-        below = {side: signs.applied(signs.letter("F"), score) for side, score in scores.items()}
+        distribution = signs.indexed(signs.letter("F"), "t") if found.dof.is_finite() else signs.letter("Φ")
+        below = {side: signs.applied(distribution, score) for side, score in scores.items()}
         formula_sign = row(
             below.get("high", sheet.number(typed(1))), *((MINUS, below["low"]) if "low" in below else ())
         )

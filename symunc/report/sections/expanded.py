@@ -69,7 +69,7 @@ def _reason(sheet: Sheet, coverage: Coverage, k: Expr) -> Text:
     text = sheet.say(
         f"coverage.{coverage.rule.removesuffix('-side').removesuffix('-top')}",
         k=sheet.stating(signs.K, sheet.figure(k)),
-        p=row(signs.P, EQUALS, sheet.percent(coverage.p)) if coverage.p else "",
+        p=row(sheet.apart(signs.P), EQUALS, sheet.percent(coverage.p)) if coverage.p else "",
         dof=sheet.stating(signs.NU, operands.dof_figure(coverage.dof)) if coverage.dof else "",
         x=sources,
     )

@@ -77,7 +77,7 @@ def table(sheet: Sheet, name: str, trials: Trials) -> Table:
         numbers = [sheet.number(_near(sheet, name, trials, end)) for end in ends]
         return with_unit(Fence(joined(numbers, row(Glyphs(sheet.language.separator, "mark"), THIN)), "[", "]"), unit)
 
-    p = row(signs.P, EQUALS, sheet.percent(trials.p))
+    p = row(sheet.apart(signs.P), EQUALS, sheet.percent(trials.p))
     centre = "median" if sampled.mean is None else "mean"
     rows: list[list[Text]] = [
         [

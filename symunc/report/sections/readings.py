@@ -129,8 +129,8 @@ def _test(sheet: Sheet, name: str, test: OutlierTest) -> Iterator[Block]:
         ranks = {
             "lowest": digits(1),
             "second": digits(2),
-            "next_highest": row(signs.N, MINUS, digits(1)),
-            "highest": signs.N,
+            "next_highest": row(sheet.sign(count), MINUS, digits(1)),
+            "highest": sheet.sign(count),
         }
         low, second, penultimate, high = (reading(key, signs.ranked(x, rank)) for key, rank in ranks.items())
         gaps = second - low, high - penultimate

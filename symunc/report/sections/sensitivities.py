@@ -9,7 +9,7 @@ from symunc.algebra.simplify import add, multiply
 from symunc.algebra.tree import ONE, ZERO, Expr, symbol, total
 from symunc.derive import roots
 from symunc.derive.derivation import ImplicitStage, Stage
-from symunc.notation.nodes import EQUALS, NEGATIVE, Fence, Math, Script, digits, row
+from symunc.notation.nodes import EQUALS, NEGATIVE, Fence, Math, Script, digits, row, subscripted
 from symunc.report import operands, signs
 from symunc.report.digits import Figure
 from symunc.report.document import Block, Column, Equation, Inline, Paragraph, Reference, Table
@@ -90,9 +90,10 @@ def _table(sheet: Sheet, items: Sequence[tuple[Expr, Expr]]) -> Iterator[Block]:
 def _implicit(sheet: Sheet, stage: ImplicitStage) -> Iterator[Block]:
     parts, several = parts_of(sheet), len(stage.names) > 1
     varying = [name for name in stage.arguments if operands.varies(sheet, name)]
-    h = [signs.letter("h", str(index) if several else None) for index in range(1, len(stage.names) + 1)]
-    stated = [Equation(sign, (sheet.formula(residual),)) for sign, residual in zip(h, stage.residuals, strict=True)]
-    yield from sheet.introduced(sheet.say("sensitivities.residuals", y=sheet.symbols(stage.names)), stated)
+    residual = signs.letter(sheet.free_letter("hHψχ"))
+    h = [subscripted(residual, digits(index)) if several else residual for index in range(1, len(stage.names) + 1)]
+    stated = [Equation(sign, (sheet.formula(expr),)) for sign, expr in zip(h, stage.residuals, strict=True)]
+    yield from sheet.introduced(sheet.say("sensitivities.residuals", y=sheet.symbols(stage.names), h=residual), stated)
     slopes: dict[tuple[int, str], Expr] = {}
     items: list[tuple[Expr, Expr, str | None]] = []
     for index, (formulas, unit) in enumerate(zip(stage.gradients, stage.residual_units, strict=True)):
