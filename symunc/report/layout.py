@@ -115,6 +115,10 @@ def inline_width(item: Inline) -> float:
     return 2.0 if isinstance(item, Reference) else BAR_WIDTH if isinstance(item, Bar) else 0.0
 
 
+def cell_width(cell: Text) -> float:
+    return sum(map(inline_width, cell))
+
+
 def _equations(equations: Sequence[Equation], room: float) -> Iterator[SetBlock]:
     equations = [_with_short_left(equation, max(room / 3 - 2.5, 3.2)) for equation in equations]
     room -= max(width(equation.left) for equation in equations)
@@ -213,7 +217,7 @@ def _abreast(table: Table, count: int) -> Table:
 def _measured(table: Table) -> tuple[Table, list[float]]:
     """The table with its numbers aligned, and the natural width of each column."""
     table = _aligned_at_the_point(table)
-    return table, [max(sum(map(inline_width, cell)) for cell in _cells(table, i)) for i in range(len(table.columns))]
+    return table, [max(map(cell_width, _cells(table, i))) for i in range(len(table.columns))]
 
 
 def _cells(table: Table, index: int) -> list[Text]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from heapq import nlargest
 from pathlib import Path
 
 from symunc.notation.nodes import EMPTY, Accent, Cases, Fence, Frac, Glyphs, Link, Math, Root, Row, Script
@@ -21,7 +22,17 @@ from symunc.report.document import (
     Strong,
     Text,
 )
-from symunc.report.layout import BAR_WIDTH, LONGEST_WORD, Note, SetBlock, SetEquation, SetEquations, SetTable, lay_out
+from symunc.report.layout import (
+    BAR_WIDTH,
+    LONGEST_WORD,
+    Note,
+    SetBlock,
+    SetEquation,
+    SetEquations,
+    SetTable,
+    cell_width,
+    lay_out,
+)
 from symunc.write import templates
 from symunc.write.latex import PAGE_WIDTH
 
@@ -29,6 +40,8 @@ RECORD_FILE = "record.json"
 _ACCENTS = {"bar": "macron", "hat": "hat", "tilde": "tilde", "dot": "dot", "ddot": "dot.double", "vec": "arrow"}
 _FONTS = {"italic": "{}", "upright": "upright({})", "unit": "upright({})", "bold": "bold(upright({}))"}
 _LIKE_TEXT = ("number", "sign", "space", "unit")
+_LONG_TABLE = 100  # rows
+_SAMPLES = 20
 _ALIGNMENTS = {"left": "left", "text": "left", "right": "right", "decimal": "right"}
 
 
@@ -135,7 +148,30 @@ class _Writer:
             "totals": cells(table.totals),
             "shrink": str(placed.too_wide).lower(),
         }
+        if columns := _widest_cells(placed):
+            settings["samples"] = "(" + "".join(f"{cells([column])}, " for column in columns) + ")"
         return "#ruled-table(\n" + "".join(f"  {key}: {value},\n" for key, value in settings.items()) + ")"
+
+
+def _widest_cells(placed: SetTable) -> list[list[Text]]:
+    """For a long table of one-line rows. Typst takes twice the time and memory if it has to measure every cell."""
+    table = placed.table
+    if len(table.rows) < _LONG_TABLE or any(placed.widths):
+        return []
+    columns = [list(dict.fromkeys(cells)) for cells in zip(*table.rows, strict=True)]
+    if any(isinstance(item, Math) and is_tall(item) for cells in columns for cell in cells for item in cell):
+        return []
+    return [
+        [column.header, *(total[index] for total in table.totals), *_samples(cells)]
+        for index, (column, cells) in enumerate(zip(table.columns, columns, strict=True))
+    ]
+
+
+def _samples(cells: Sequence[Text]) -> list[Text]:
+    """The widest by our estimate, and all that hold words, whose width we may not know."""
+    by_width = {cell_width(cell): cell for cell in cells}
+    worded = [cell for cell in cells if any(isinstance(item, str) and not item.isdigit() for item in cell)]
+    return [*(by_width[size] for size in nlargest(_SAMPLES, by_width)), *worded]
 
 
 def _math(node: Math) -> str:

@@ -98,3 +98,14 @@ def test_a_broken_template_gets_its_line(tmp_path):
     (tmp_path / "report.tex.j2").write_text("fine\n<% if %>")
     with pytest.raises(symunc.ModelError, match=r"report\.tex\.j2:2"):
         symunc.build(ROOT / "models/pendulum.py", tmp_path / "out", template=tmp_path)
+
+
+def test_each_row_of_a_long_table_stays_on_its_line(tmp_path):
+    code = """
+        labels = ["WWW MMM W", "il il il il il il il"]
+        x = [m.input(f"x_{i}", i + 0.5, u=0.1, label=f"{labels[i % 2]} #{i}") for i in range(220)]
+        m.output("y", Add(*x))"""
+    symunc.build(write_model(tmp_path, code), tmp_path, format="pdf")
+    text = "\n".join(page.extract_text() for page in PdfReader(tmp_path / "model.pdf").pages)
+    rows = re.findall(r"(?:WWW MMM W|(?:il ){6}il) #(\d+) +(\d+)\.5 ", text)
+    assert rows == [(str(i), str(i)) for i in range(220)]
