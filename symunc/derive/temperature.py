@@ -232,7 +232,7 @@ class _Rules:
     def _is_sum(self, expr: Expr) -> bool:
         if expr.name in self.readings or ((count := self._degrees(expr)) is not None and count <= 0):
             return True
-        parts = expr.args if expr.op == "add" else split_coefficient(expr)[1]
+        parts = expr.args if expr.op == "add" else [factor for factor in expr.args if factor.symbols]
         return (expr.op == "add" or (expr.op == "mul" and len(parts) == 1)) and all(map(self._is_sum, parts))
 
     def _degrees(self, expr: Expr) -> Fraction | None:

@@ -6,6 +6,7 @@ import sys
 from types import CodeType, FrameType
 
 _IDENTIFIER = re.compile(r"(?<![\w.])[^\W\d]\w*")
+_NUMBER = re.compile(r"(?<![\w.])(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _STRING_OR_COMMENT = re.compile(r"\"[^\"\n]*\"|'[^'\n]*'|#.*")
 _latest: tuple[CodeType, list[tuple[int | None, int | None]]] | None = None
 
@@ -18,19 +19,27 @@ def place() -> str:
 def typed_names() -> list[str]:
     """The names of the symbols in the running call's source text, in order. Empty where there is no source."""
     frame = _user_frame()
-    first, last = _line_spans(frame.f_code)[frame.f_lasti // 2]
-    if first is None or last is None:
-        return []
-    source = _STRING_OR_COMMENT.sub("", "".join(linecache.getlines(frame.f_code.co_filename)[first - 1 : last]))
     scope = frame.f_locals
-    values = (scope.get(word, frame.f_globals.get(word)) for word in _IDENTIFIER.findall(source))
+    values = (scope.get(word, frame.f_globals.get(word)) for word in _IDENTIFIER.findall(_running_call(frame)))
     return [value.name for value in values if type(value).__name__ == "Symbol" and value is not None]
+
+
+def typed_numbers() -> list[float]:
+    """The numbers in the running call's source text."""
+    return [float(number) for number in _NUMBER.findall(_running_call(_user_frame()))]
 
 
 def file() -> str | None:
     """The file that is declaring the model, if there is one."""
     name = _user_frame().f_globals.get("__file__")
     return name if isinstance(name, str) else None
+
+
+def _running_call(frame: FrameType) -> str:
+    first, last = _line_spans(frame.f_code)[frame.f_lasti // 2]
+    if first is None or last is None:
+        return ""
+    return _STRING_OR_COMMENT.sub("", "".join(linecache.getlines(frame.f_code.co_filename)[first - 1 : last]))
 
 
 def _line_spans(code: CodeType) -> list[tuple[int | None, int | None]]:

@@ -1,6 +1,5 @@
 """Taking a user's sympy expression into an expression tree, in the order and the form it was written in."""
 
-import math
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -14,6 +13,7 @@ from symunc.algebra.numeric import Evaluator, UndefinedError
 from symunc.algebra.simplify import add, multiply, power, undistribute
 from symunc.algebra.tree import ONE, PI, TRUE, ZERO, Expr, number, symbol
 from symunc.errors import ModelError
+from symunc.model import caller, floats
 from symunc.model.arguments import as_number, described, is_number
 
 _RENAMED = {
@@ -60,7 +60,9 @@ def from_sympy(expression: object, typed: Sequence[str], declared: Mapping[str, 
                 "Write it without quotes, using the symbols that model.input returns.",
             )
         expression = sympy.sympify(expression, strict=True)
-    return _Importer(typed, declared).convert(expression, 0)
+    importer = _Importer(typed, declared)
+    expr = importer.convert(expression, 0)
+    return floats.with_typed_coefficients(expr, caller.typed_numbers()) if importer.met_computed_float else expr
 
 
 class _Importer:
@@ -69,6 +71,7 @@ class _Importer:
         self._first = {name: index for index, name in reversed(list(enumerate(typed)))}
         self._declared = declared
         self._done: dict[int, tuple[object, Expr]] = {}
+        self.met_computed_float = False
 
     def convert(self, node: Any, depth: int) -> Expr:
         if id(node) not in self._done:
@@ -80,6 +83,7 @@ class _Importer:
 
     def _convert(self, node: Any, depth: int) -> Expr:
         if not node.args:
+            self.met_computed_float |= bool(node.is_Float) and floats.is_computed(float(node))
             return _leaf(node)
         kind = type(node).__name__
         if kind == "Piecewise":
@@ -152,24 +156,12 @@ def _leaf(node: Any) -> Expr:
     if node is sympy.E:
         return Expr("exp", ONE)
     if node.is_Float or node.is_NumberSymbol:
-        return _from_float(float(node))
+        return floats.from_float(float(node))
     cause = "the imaginary unit" if node is sympy.I else f"{node}, which is not a finite real number"
     raise ModelError(
         f"The equation holds {cause}.",
         "Look for a division by zero, a root of a negative number, or sympy's I in place of your own.",
     )
-
-
-def _from_float(value: float) -> Expr:
-    """Python has already turned 1/3 and math.pi into digits; they are recognised again."""
-    typed = as_number(value, "A number in the equation")
-    if len(typed.normalize().as_tuple().digits) >= 15:
-        for exponent in (0, 1, 2, -1, -2):
-            rest = value / math.pi**exponent
-            ratio = Fraction(rest).limit_denominator(1000)
-            if 0 < abs(ratio.numerator) <= 10_000 and math.isclose(ratio, rest, rel_tol=1e-15):
-                return multiply([number(ratio), power(PI, number(exponent))])
-    return number(Fraction(typed), decimal=True)
 
 
 def _with_common_logarithms(expr: Expr) -> Expr:

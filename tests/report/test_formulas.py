@@ -1,7 +1,9 @@
 """What formulas look like, as exact LaTeX."""
 
+from math import e
+
 import pytest
-from support import document_of, write_model
+from support import document_of, quantities, write_model
 
 from symunc.notation.names import symbol_of
 from symunc.notation.tex_subset import parse_tex
@@ -71,3 +73,21 @@ def test_the_reports_letters_are_set_apart_from_the_models():
     formulas = {math(line.left): math(line.sides[0]) for block in blocks for line in block.equations}
     assert formulas["u(n)"] == r"\frac{s(n)}{\sqrt{n_{\mathrm{obs}}}}"
     assert formulas["U(k)"] == r"k_{\mathrm{cov}}\,u_{\mathrm{c}}(k)"
+
+
+@pytest.mark.parametrize(
+    ("equation", "formula", "value"),
+    [
+        ("a / 273.15", r"\frac{a}{273.15}", 2 / 273.15),
+        ("-b / (3.7 * a)", r"-\frac{b}{3.7a}", 3 / 7.4),
+        ("17.62 * a / 243.12", r"\frac{17.62a}{243.12}", 17.62 * 2 / 243.12),
+        ("(a + b) / 9.81", r"\frac{a + b}{9.81}", -1 / 9.81),
+        ("exp(a + 33.93711047)", r"\mathrm{exp}(a + 33.93711047)", e**35.93711047),
+        ("611.2 * exp(b - 1.5)", r"611.2\,\mathrm{exp}(b - 1.5)", 611.2 * e**-4.5),
+        ("2 / 3 * a", r"\frac{2a}{3}", 4 / 3),
+    ],
+)
+def test_numbers_that_sympy_folds_print_as_typed(equation, formula, value, tmp_path):
+    model = write_model(tmp_path, f'{DECLARED}m.output("y", {equation})')
+    assert sides(model)[0] == formula
+    assert quantities(model)["y"]["value"] == pytest.approx(value, rel=1e-13)

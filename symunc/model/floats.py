@@ -1,0 +1,77 @@
+"""Recovering the numbers that a user typed from the floats that Python and sympy have made of them."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+from symunc.algebra.simplify import add, multiply, power, split_coefficient
+from symunc.algebra.tree import PI, Expr, number, rewrite
+from symunc.model.arguments import as_number
+
+_COMPUTED_DIGITS = 15
+_TYPED_DIGITS = 11
+_ROUNDING = 1e-15  # relative, of a few operations in doubles
+_MOST_LITERALS = 40
+_SIMPLE_DENOMINATOR = 12
+
+
+def is_computed(value: float) -> bool:
+    """Whether it has more digits than people type."""
+    return len(Decimal(repr(value)).normalize().as_tuple().digits) >= _COMPUTED_DIGITS
+
+
+def from_float(value: float) -> Expr:
+    """Python has already turned 1/3 and math.pi into digits; they are recognised again."""
+    typed = as_number(value, "A number in the equation")
+    if is_computed(value):
+        for exponent in (0, 1, 2, -1, -2):
+            rest = value / math.pi**exponent
+            ratio = Fraction(rest).limit_denominator(1000)
+            if 0 < abs(ratio.numerator) <= 10_000 and math.isclose(ratio, rest, rel_tol=_ROUNDING):
+                return multiply([number(ratio), power(PI, number(exponent))])
+    return number(Fraction(typed), decimal=True)
+
+
+def with_typed_coefficients(expr: Expr, literals: Sequence[float]) -> Expr:
+    """sympy stores x/273.15 as 0.00366099… x, and exp(x + 33.9) as 5.279…e14 exp(x). This puts the numbers back."""
+    known = [literal for literal in dict.fromkeys([1.0, *literals]) if 0 < literal < math.inf][:_MOST_LITERALS]
+
+    def rule(node: Expr) -> Expr:
+        coefficient, factors = split_coefficient(node)
+        size = abs(coefficient.value)
+        if not (factors and 1e-290 < size < 1e290 and is_computed(float(size))):
+            return node
+        typed = _as_quotient(size, factors, known) or _in_exponent(float(size), factors, known)
+        return multiply([number(1 if coefficient.value > 0 else -1), *typed]) if typed else node
+
+    return rewrite(expr, rule)
+
+
+def _as_quotient(coefficient: Fraction, factors: Sequence[Expr], literals: Sequence[float]) -> list[Expr]:
+    size = float(coefficient)
+    pairs = list(itertools.product(literals, repeat=2))
+    if coefficient.denominator > _SIMPLE_DENOMINATOR:  # the divisor may have been typed on another line
+        pairs.append((1.0, float(f"{1 / size:.{_TYPED_DIGITS}g}")))
+    for above, below in pairs:
+        if math.isclose(above / below, size, rel_tol=_ROUNDING):
+            return [_decimal(above), power(_decimal(below), number(-1)), *factors]
+    return []
+
+
+def _in_exponent(size: float, factors: Sequence[Expr], literals: Sequence[float]) -> list[Expr]:
+    exponential = next((factor for factor in factors if factor.op == "exp"), None)
+    if exponential is None:
+        return []
+    for scale in literals:
+        exponent = math.log(size) - math.log(scale)
+        short = float(f"{exponent:.{_TYPED_DIGITS}g}")
+        if short and abs(short - exponent) <= _ROUNDING * (1 + abs(math.log(size)) + abs(short)):
+            whole = Expr("exp", add([*exponential.args, _decimal(short)]))
+            return [_decimal(scale), *(whole if factor is exponential else factor for factor in factors)]
+    return []
+
+
+def _decimal(value: float) -> Expr:
+    return number(Fraction(repr(value)), decimal=True)
