@@ -26,7 +26,7 @@ def adopt(quantities: Mapping[str, Any], plan: Plan, fresh: Simulation) -> Simul
         targets = {t.name: _as_sampled(recorded[t.name], t.scale, fresh.targets[t.name]) for t in plan.targets}
         correlations = {(a, b): recorded[a]["correlations"][b] for a, b in fresh.correlations}
         alike = all(_is_alike(targets[t.name], fresh.targets[t.name], error, t.p) for t in plan.targets)
-        alike &= all(_has_like_u(targets[n], trials, s, fresh.trials, error) for n, s in fresh.targets.items())
+        alike &= all(_has_like_moments(targets[n], trials, s, fresh.trials, error) for n, s in fresh.targets.items())
         alike &= all(_is_near(correlations[pair], r, error) for pair, r in fresh.correlations.items())
         alike &= all(
             _is_near(targets[n].invalid / trials, s.invalid / fresh.trials, error / 2) for n, s in fresh.targets.items()
@@ -50,7 +50,6 @@ def _is_alike(recorded: Sampled, fresh: Sampled, error: float, p: float) -> bool
     widths = [ends[1] - ends[0] for ends in (recorded.shortest, fresh.shortest)]
     return (
         _is_near(recorded.median, fresh.median, error * spread)
-        and _is_near(recorded.mean, fresh.mean, error * max(spread, recorded.u or 0, fresh.u or 0))
         and recorded.extremes[0] <= recorded.symmetric[0] <= recorded.symmetric[1] <= recorded.extremes[1]
         and all(_is_near(a, b, in_tail) for a, b in zip(recorded.symmetric, fresh.symmetric, strict=True))
         and _is_near(widths[0], widths[1], 2 * in_tail)
@@ -58,15 +57,15 @@ def _is_alike(recorded: Sampled, fresh: Sampled, error: float, p: float) -> bool
     )
 
 
-def _has_like_u(recorded: Sampled, trials: int, fresh: Sampled, fresh_trials: int, error: float) -> bool:
-    """A heavy tail makes u erratic. The record's farthest trial is left out, and the fresh one's widens the margin."""
-    if not (recorded.u and fresh.u):
-        return recorded.u == fresh.u
-    recorded_share = (recorded.farthest / recorded.u) ** 2 / trials
-    fresh_share = (fresh.farthest / fresh.u) ** 2 / fresh_trials
-    spread = (fresh.symmetric[1] - fresh.symmetric[0]) / 2
-    margin = error * spread + _STANDARD_ERRORS * fresh_share * fresh.u
-    return _is_near(recorded.u * sqrt(max(1 - recorded_share, 0)), fresh.u, margin)
+def _has_like_moments(recorded: Sampled, trials: int, fresh: Sampled, fresh_trials: int, error: float) -> bool:
+    """A heavy tail makes the mean and u erratic. Only the fresh run may show that there is one, never the record."""
+    margin = error * (fresh.symmetric[1] - fresh.symmetric[0]) / 2
+    fresh_share = fresh.stray_share(fresh_trials)
+    if not (fresh_share and recorded.u and fresh.u):
+        return _is_near(recorded.mean, fresh.mean, margin) and _is_near(recorded.u, fresh.u, margin)
+    without_stray = recorded.u * sqrt(max(1 - recorded.stray_share(trials), 0))
+    like_mean = _is_near(recorded.mean, fresh.mean, max(margin, error * max(recorded.u, fresh.u)))
+    return like_mean and _is_near(without_stray, fresh.u, margin + _STANDARD_ERRORS * fresh_share * fresh.u)
 
 
 def _is_near(recorded: float | None, fresh: float | None, tolerance: float) -> bool:

@@ -1,6 +1,5 @@
 """A model as a sampling plan, and the validation of first order against the trials (JCGM 101, clause 8)."""
 
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -21,8 +20,7 @@ from symunc.sampling import plan as plans
 Progress: TypeAlias = Callable[[int, int | None], None]
 Adopt: TypeAlias = Callable[[plans.Plan, plans.Simulation], plans.Simulation]  # lets a record's own run stand in
 _FINEST = Decimal("1e-14")  # relative uncertainty
-_STRAY_DEVIATIONS = 10  # among a few trials, one has a large share of the variance without being far out
-_STRAY_SHARE = 0.05
+_STRAY_SHARE = 0.05  # of the variance, from one trial; near a pole no number of trials brings it down
 
 
 @dataclass(frozen=True)
@@ -49,12 +47,6 @@ class Trials:
     sampled: plans.Sampled
     validation: Validation | None  # None where first order has no result
 
-    @property
-    def rests_on_one_trial(self) -> bool:
-        """As it does near a pole, where the variance does not exist and no number of trials steadies it."""
-        deviations = self.sampled.farthest / self.sampled.u if self.sampled.u else 0
-        return deviations > max(_STRAY_DEVIATIONS, math.sqrt(_STRAY_SHARE * (self.count - self.sampled.invalid)))
-
 
 @dataclass(frozen=True)
 class MonteCarlo:
@@ -80,7 +72,7 @@ class MonteCarlo:
                 )
             if _is_too_fine(first, name, trials.sampled):
                 yield Finding("sampling", "resolution", {"y": (name,)})
-            elif trials.rests_on_one_trial:
+            elif trials.sampled.stray_share(trials.count) > _STRAY_SHARE:
                 yield Finding("sampling", "stray", {"y": (name,)})
 
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from symunc.algebra.tree import Expr
 
+_STRAY_DEVIATIONS = 10  # among a few trials, one has a large share of the variance without being far out
+
 
 @dataclass(frozen=True)
 class Source:
@@ -95,10 +97,11 @@ class Sampled:
     edges: tuple[float, ...]  # of about a hundred bins that span the body of the distribution, for a plot
     density: tuple[float, ...]
 
-    @property
-    def farthest(self) -> float:
-        """How far the most extreme trial lies from the median."""
-        return max(self.extremes[1] - self.median, self.median - self.extremes[0])
+    def stray_share(self, trials: int) -> float:
+        """The share of the variance that the farthest trial gives, or zero if it is not far out."""
+        farthest = max(self.extremes[1] - self.median, self.median - self.extremes[0])
+        deviations = farthest / self.u if self.u else 0.0
+        return deviations**2 / (trials - self.invalid) if deviations > _STRAY_DEVIATIONS else 0.0
 
 
 @dataclass(frozen=True)

@@ -117,6 +117,14 @@ def test_trials_from_another_version_are_held_to_sampling_error(tmp_path):
         assert any(f"monte_carlo.{key}" in fault for fault in faults_of(record, tmp_path))
 
 
+def test_an_invented_stray_trial_does_not_excuse_a_larger_u(tmp_path):
+    record = record_of('m.output(m.input("y", 0, u=1))\nm.monte_carlo(200_000)')
+    record["provenance"]["versions"]["numpy"] = "0.1"
+    sampled = record["quantities"]["y"]["monte_carlo"]
+    sampled["extremes"][1], sampled["u"] = (99 * 200_000) ** 0.5, 10.0
+    assert any("monte_carlo.u" in fault for fault in faults_of(record, tmp_path))
+
+
 @pytest.mark.parametrize("seed", range(1, 9))
 @pytest.mark.parametrize(
     "model", ['m.output(m.input("y", [1.0, 1.3, 0.8, 1.1]))', 'm.output("y", 1 / m.input("x", 1, u=0.3))']
