@@ -161,9 +161,8 @@ def _finish(work: Callable[[], Outcome], place: Path, debug: bool) -> None:
 
 def main() -> None:
     spell_out_unencodable()
-    os.environ.setdefault(
-        "OPENBLAS_NUM_THREADS", "1"
-    )  # its threads cost start-up time and memory, and nothing needs them
+    # OpenBLAS's threads cost start-up time and memory, and nothing needs them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports and trees make many objects and hardly any cycles, so frequent collections only cost time.
     gc.set_threshold(200_000, 20, 100)
     try:

@@ -4,7 +4,7 @@ import math
 import numbers
 import re
 import unicodedata
-from collections.abc import Sized
+from collections.abc import Collection
 from decimal import Decimal
 from itertools import islice
 
@@ -125,10 +125,9 @@ def as_name(value: object) -> str:
 def as_list(value: object, what: str) -> list[object]:
     if isinstance(value, str | bytes | dict | set | frozenset) or not hasattr(value, "__iter__"):
         raise ModelError(f"{what} must be a list, not {described(value)}.", "Put the items in square brackets.")
-    too_long = isinstance(value, Sized) and len(value) > limits.READINGS
-    items = [] if too_long else list(islice(value, limits.READINGS + 1))
-    limits.enforce(limits.READINGS + 1 if too_long else len(items), limits.READINGS, "items in a list", "Give fewer.")
-    return items
+    items = value if isinstance(value, Collection) else list(islice(value, limits.READINGS + 1))
+    limits.enforce(len(items), limits.READINGS, "items in a list", "Give fewer.")
+    return list(items)
 
 
 def described(value: object) -> str:

@@ -53,6 +53,7 @@ class Sheet:
         self._terms: dict[str, tuple[Leaf, Figure]] = {}
         self._kept: dict[Hashable, Any] = {}
         self._symbols = self._choose_symbols()
+        self._taken = {sign.body for sign in self._symbols.values() if isinstance(sign, Link)}
         self._set_apart = self._letters_set_apart()
 
     def once(self, key: Hashable, make: Callable[[], _Kept]) -> _Kept:
@@ -75,8 +76,7 @@ class Sheet:
 
     def free_letter(self, choices: str) -> str:
         """The first that no symbol of the model is built on, or else the last."""
-        bodies = (sign.body for sign in self._symbols.values() if isinstance(sign, Link))
-        taken = self.once("letters", lambda: {body.base if isinstance(body, Script) else body for body in bodies})
+        taken = self.once("letters", lambda: {body.base if isinstance(body, Script) else body for body in self._taken})
         return next((letter for letter in choices if signs.letter(letter) not in taken), choices[-1])
 
     def say(self, key: str, **facts: Inline | Text | int) -> Text:
@@ -234,11 +234,10 @@ class Sheet:
         return Typesetter(leaves.__getitem__, self.language, inline=inline)(check.formula)
 
     def _letters_set_apart(self) -> dict[Math, Math]:
-        taken = {sign.body for sign in self._symbols.values() if isinstance(sign, Link)}
         return {
             signs.letter(text): signs.letter(text, self.language.word(f"subscripts.{role}"))
             for text, role in signs.ROLES.items()
-            if signs.letter(text) in taken
+            if signs.letter(text) in self._taken
         }
 
     def _choose_symbols(self) -> dict[str, Math]:
