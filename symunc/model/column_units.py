@@ -68,7 +68,7 @@ class _Mention:
 
 
 @dataclass(frozen=True)
-class Choice:
+class ColumnUnit:
     """The unit that a column is taken to have. With the basis "declared", the file gives none."""
 
     text: str
@@ -97,11 +97,11 @@ def understood(text: str, target: Unit | None, own_units: tuple[str, ...]) -> st
     return ""
 
 
-def choose_unit(cells: Cells, target: Unit | None, own_units: tuple[str, ...]) -> Choice:
+def choose_unit(cells: Cells, target: Unit | None, own_units: tuple[str, ...]) -> ColumnUnit:
     """The column's unit, for an input in `target`, or for one that is to take the file's unit."""
     if (stated := cells.surroundings.stated) is not None:
         _require_unit(stated, cells, own_units)
-        return Choice(stated, "stated")
+        return ColumnUnit(stated, "stated")
     mentions = sorted(_mentions(cells, target), key=_rank)
     strong = [mention for mention in mentions if mention.standing in _STRONG]
     known, unknown = _read(strong, target, own_units)
@@ -109,7 +109,7 @@ def choose_unit(cells: Cells, target: Unit | None, own_units: tuple[str, ...]) -
         if mention.standing is _Standing.CERTAIN:
             _require_unit(mention.text, cells, own_units)
     if target is None:
-        return Choice(known[0].text, known[0].basis) if known else Choice("", "declared")
+        return ColumnUnit(known[0].text, known[0].basis) if known else ColumnUnit("", "declared")
     # A unit in a unit's own place is taken even if it does not fit, so that the conversion is refused.
     usable = [mention for mention in known if mention.fits(target) or mention.standing is _Standing.CERTAIN]
     if usable:
@@ -122,12 +122,12 @@ def choose_unit(cells: Cells, target: Unit | None, own_units: tuple[str, ...]) -
     hints, _ = _read([mention for mention in mentions if mention not in strong], target, own_units)
     for mention in hints:
         if mention.standing is _Standing.LIKELY and mention.fits(target) and target.parts:
-            return Choice(mention.text, mention.basis, tuple(doubts[:1]))
+            return ColumnUnit(mention.text, mention.basis, tuple(doubts[:1]))
     for mention in known:
         if mention.standing is _Standing.STATED and not _is_remark(mention):
-            return Choice(mention.text, mention.basis)
+            return ColumnUnit(mention.text, mention.basis)
     doubts += _possible_units(hints, target)
-    return Choice("", "declared", tuple(doubts[:1]))
+    return ColumnUnit("", "declared", tuple(doubts[:1]))
 
 
 def _is_remark(mention: _Mention) -> bool:
@@ -150,14 +150,14 @@ def _read(
     return known, unknown
 
 
-def _with_rivals(chosen: _Mention, others: list[_Mention], cells: Cells, own_units: tuple[str, ...]) -> Choice:
+def _with_rivals(chosen: _Mention, others: list[_Mention], cells: Cells, own_units: tuple[str, ...]) -> ColumnUnit:
     """The choice, with a doubt if another place in the file disagrees."""
     used = [chosen.unit]
     if cells.units is not None and chosen.basis in ("suffix", "beside"):
         by_row = [replace(chosen, text=text) for text in set(cells.units.tolist())]
         used += [mention.unit for mention in _read(by_row, chosen.unit, own_units)[0]]
     rivals = [other for other in others if not any(_are_alike(other.unit, unit) for unit in used)]
-    return Choice(chosen.text, chosen.basis, tuple(map(_as_doubt, rivals[:1])))
+    return ColumnUnit(chosen.text, chosen.basis, tuple(map(_as_doubt, rivals[:1])))
 
 
 def _possible_units(hints: list[_Mention], target: Unit) -> list[Doubt]:

@@ -12,7 +12,7 @@ from symunc.data.column import Cells, Column, Doubt, Reading, cells_of
 from symunc.data.headers import bare_unit
 from symunc.data.spelling import Percentage
 from symunc.errors import ModelError
-from symunc.model.column_units import Choice, choose_unit, understood
+from symunc.model.column_units import ColumnUnit, choose_unit, understood
 from symunc.model.declarations.base import Numbers
 from symunc.model.declarations.inputs import Origin, Series
 from symunc.model.draft import Draft
@@ -120,7 +120,7 @@ def _parts(given: object) -> Iterator[tuple[Positions, Cells]]:
         yield positions, cells_of(Column(whole, np.array(list(taken.values()))))
 
 
-def _origin(cells: Cells, choice: Choice, unit: Unit, own_units: tuple[str, ...]) -> Origin:
+def _origin(cells: Cells, choice: ColumnUnit, unit: Unit, own_units: tuple[str, ...]) -> Origin:
     texts = [] if choice.basis == "declared" else [text for _, text in _units_by_row(cells, choice, unit, own_units)]
     origin = Origin(cells.source.file, cells.header, "", choice.basis, _spans(cells.left_out))
     if any(parse_unit(text, own_units) != unit for text in texts):
@@ -150,7 +150,7 @@ def _spans(rows: tuple[int, ...]) -> tuple[tuple[int, int], ...]:
 
 
 def _units_by_row(
-    cells: Cells, choice: Choice, unit: Unit, own_units: tuple[str, ...]
+    cells: Cells, choice: ColumnUnit, unit: Unit, own_units: tuple[str, ...]
 ) -> Iterator[tuple[Positions, str]]:
     if cells.units is None or choice.basis not in ("suffix", "beside"):
         yield slice(None), choice.text
