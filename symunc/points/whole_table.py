@@ -17,7 +17,7 @@ from symunc.points.total_inputs import WithTotals
 from symunc.points.totals import Summed
 from symunc.propagate.first_order import FirstOrder
 from symunc.propagate.sampling_plan import sampling_plan
-from symunc.sampling.plan import Formula, Joint, Plan, PlannedSystem, Variable
+from symunc.sampling.plan import Joint, Plan, PlannedFormula, PlannedSystem, Variable
 
 _STILL = "!"  # ends the names in a copy of a point that has only the shared errors, for an average with scatter
 
@@ -62,7 +62,7 @@ class _Assembly:
         blocks = [block for source in sources_of(self._layout, self._plain[point]) for block in source.blocks]
         self._shared = [m for block in blocks if block.shared for m in block.members if m[0] in self._numbered]
         self._variables: dict[str, Variable] = {}
-        self._stages: dict[str, Formula | PlannedSystem] = {}
+        self._stages: dict[str, PlannedFormula | PlannedSystem] = {}
 
     def plan(self, totals: Sequence[Summed]) -> Plan:
         scales = {member: self._add_shared_error(member) for member in self._shared}
@@ -130,14 +130,14 @@ class _Assembly:
             drawn = f"{name}:{point}{copy}"
             self._variables[drawn] = Variable(drawn, variable.estimate, own)
             shared = [_number(scales[m][point]) * symbol(_error_name(m)) for m in self._shared if m[0] == name]
-            self._add(Formula(self._name(name, point, copy), total([symbol(drawn), *shared]), variable.estimate))
+            self._add(PlannedFormula(self._name(name, point, copy), total([symbol(drawn), *shared]), variable.estimate))
 
         def renamed(expr: Expr) -> Expr:
             return rewrite(expr, lambda n: symbol(self._name(n.name, point, copy)) if n.op == "symbol" else n)
 
         for stage in plan.stages:
-            if isinstance(stage, Formula):
-                self._add(Formula(self._name(stage.name, point, copy), renamed(stage.expr), stage.estimate))
+            if isinstance(stage, PlannedFormula):
+                self._add(PlannedFormula(self._name(stage.name, point, copy), renamed(stage.expr), stage.estimate))
             else:
                 names = tuple(self._name(name, point, copy) for name in stage.names)
                 jacobian = tuple(tuple(map(renamed, row)) for row in stage.jacobian)
@@ -152,10 +152,10 @@ class _Assembly:
             name = _error_name((declared.name, 0))
             self._variables[name] = Variable(name, 0.0)
             expr += symbol(name)
-        self._add(Formula(declared.name, expr, float(summed.value)))
+        self._add(PlannedFormula(declared.name, expr, float(summed.value)))
 
-    def _add(self, stage: Formula | PlannedSystem) -> None:
-        self._stages |= dict.fromkeys([stage.name] if isinstance(stage, Formula) else stage.names, stage)
+    def _add(self, stage: PlannedFormula | PlannedSystem) -> None:
+        self._stages |= dict.fromkeys([stage.name] if isinstance(stage, PlannedFormula) else stage.names, stage)
 
     def _joints(self) -> Iterator[Joint]:
         """A fit's coefficients and the scatter at every point are one multivariate t, since one s gives them all."""
@@ -184,7 +184,7 @@ class _Assembly:
             names = tuple(_error_name((each.declared.name, 0)) for each in averages)
             yield Joint(names, tuple(scales.tolist()), tuple(map(tuple, factor.tolist())), self._layout.size - 1.0)
 
-    def _in_order(self) -> tuple[Formula | PlannedSystem, ...]:
+    def _in_order(self) -> tuple[PlannedFormula | PlannedSystem, ...]:
         uses = {
             stage: dict.fromkeys(self._stages[n] for n in _uses(stage) if n in self._stages)
             for stage in self._stages.values()
@@ -201,8 +201,8 @@ class _Assembly:
         return min(tails + [joint.dof for joint in joints if not behind.isdisjoint(joint.names)], default=math.inf)
 
 
-def _uses(stage: Formula | PlannedSystem) -> list[str]:
-    if isinstance(stage, Formula):
+def _uses(stage: PlannedFormula | PlannedSystem) -> list[str]:
+    if isinstance(stage, PlannedFormula):
         return list(stage.expr.symbols)
     return [name for residual in stage.residuals for name in residual.symbols if name not in stage.names]
 

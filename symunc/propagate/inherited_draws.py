@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from symunc.algebra.tree import number, symbol, total
 from symunc.estimate.inherited import Inheritance
-from symunc.sampling.plan import Copula, Formula, Joint, Plan, Variable
+from symunc.sampling.plan import Copula, Joint, Plan, PlannedFormula, Variable
 
 
 def with_ancestors(plan: Plan, inheritance: Inheritance, joints: Sequence[Joint], copulas: Sequence[Copula]) -> Plan:
@@ -22,7 +22,7 @@ def with_ancestors(plan: Plan, inheritance: Inheritance, joints: Sequence[Joint]
         slopes = inheritance.sensitivities[variable.name]
         deviations = [number(Fraction(float(c))) * symbol(key) for key, c in slopes.items()]
         expr = total([*deviations, number(Fraction(variable.estimate))])
-        formulas.append(Formula(variable.name, expr, variable.estimate))
+        formulas.append(PlannedFormula(variable.name, expr, variable.estimate))
     for key, parts in inheritance.behind.components.items():
         alone = parts
         if key in drawn_jointly:

@@ -57,9 +57,11 @@ def _variables(first: FirstOrder, joints: Sequence[plans.Joint]) -> tuple[plans.
     return tuple(variables)
 
 
-def _planned_stage(stage: Stage | ImplicitStage, values: Mapping[str, Decimal]) -> plans.Formula | plans.PlannedSystem:
+def _planned_stage(
+    stage: Stage | ImplicitStage, values: Mapping[str, Decimal]
+) -> plans.PlannedFormula | plans.PlannedSystem:
     if isinstance(stage, Stage):
-        return plans.Formula(stage.name, stage.expr, float(values[stage.name]))
+        return plans.PlannedFormula(stage.name, stage.expr, float(values[stage.name]))
     jacobian = []
     for gradient in stage.gradients:
         jacobian.append(tuple(gradient.get(name, ZERO) for name in stage.names))

@@ -10,7 +10,7 @@ from symunc.algebra.tree import Expr, symbol
 from symunc.sampling import draws
 from symunc.sampling.distributions.base import NORMAL_COST
 from symunc.sampling.newton import Newton
-from symunc.sampling.plan import Copula, Formula, Joint, Plan, PlannedSystem
+from symunc.sampling.plan import Copula, Joint, Plan, PlannedFormula, PlannedSystem
 from symunc.sampling.program import Builder, Program, Register, Step, Value
 from symunc.sampling.translate import Estimates, Translator
 
@@ -49,7 +49,7 @@ class _Assembly:
 
         stages, self._needed = _needed(plan)
         for stage in stages:
-            if isinstance(stage, Formula):
+            if isinstance(stage, PlannedFormula):
                 self._add_formula(stage)
             else:
                 self._add_system(stage)
@@ -101,7 +101,7 @@ class _Assembly:
         for variable, deviation in zip(variables, deviations, strict=True):
             self._values[variable.name] = self.builder.apply(np.add, deviation, float(variable.estimate))
 
-    def _add_formula(self, formula: Formula) -> None:
+    def _add_formula(self, formula: PlannedFormula) -> None:
         exact = self._estimates.is_exact(formula.expr)
         value = self._values[formula.name] = self.translate(formula.expr)
         estimate = formula.estimate
@@ -134,7 +134,7 @@ class _Assembly:
         self._values.update(zip(system.names, roots, strict=True))
 
 
-def _needed(plan: Plan) -> tuple[list[Formula | PlannedSystem], set[str]]:
+def _needed(plan: Plan) -> tuple[list[PlannedFormula | PlannedSystem], set[str]]:
     """The stages, in order, and the names that the targets depend on."""
     names = {target.name for target in plan.targets}
     stages = []
@@ -149,14 +149,14 @@ def _expressions(system: PlannedSystem) -> list[Expr]:
     return [*system.residuals, *chain.from_iterable(system.jacobian)]
 
 
-def _gives(stage: Formula | PlannedSystem) -> tuple[str, ...]:
-    if isinstance(stage, Formula):
+def _gives(stage: PlannedFormula | PlannedSystem) -> tuple[str, ...]:
+    if isinstance(stage, PlannedFormula):
         return (stage.name,)
     return stage.names
 
 
-def _uses(stage: Formula | PlannedSystem) -> tuple[str, ...]:
-    if isinstance(stage, Formula):
+def _uses(stage: PlannedFormula | PlannedSystem) -> tuple[str, ...]:
+    if isinstance(stage, PlannedFormula):
         return stage.expr.symbols
     names: dict[str, None] = {}
     for expr in _expressions(stage):

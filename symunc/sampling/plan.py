@@ -35,7 +35,7 @@ class Copula:
 
 
 @dataclass(frozen=True)
-class Formula:
+class PlannedFormula:
     name: str
     expr: Expr
     estimate: float
@@ -76,7 +76,7 @@ class Plan:
     variables: tuple[Variable, ...]
     joints: tuple[Joint, ...]
     copulas: tuple[Copula, ...]
-    stages: tuple[Formula | PlannedSystem, ...]  # each uses only variables and earlier stages
+    stages: tuple[PlannedFormula | PlannedSystem, ...]  # each uses only variables and earlier stages
     targets: tuple[Target, ...]
     trials: int | None  # adaptive if None
     seed: int

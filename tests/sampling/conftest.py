@@ -5,7 +5,7 @@ from typing import Any
 import pytest
 
 from symunc.algebra.tree import Expr
-from symunc.sampling.plan import Formula, Plan, Target, Variable
+from symunc.sampling.plan import Plan, PlannedFormula, Target, Variable
 
 
 @pytest.fixture
@@ -21,7 +21,7 @@ def make_plan() -> Callable[..., Plan]:
         scale: float = 1.0,
         **fields: Any,
     ) -> Plan:
-        stages = (*fields.pop("stages", ()), *(Formula(name, expr, math.nan) for name, expr in formulas.items()))
+        stages = (*fields.pop("stages", ()), *(PlannedFormula(name, expr, math.nan) for name, expr in formulas.items()))
         targets = tuple(Target(name, p, scale, tail_dof) for name in formulas)
         settings = {"joints": (), "copulas": (), "trials": 400_000, "seed": 1, "digits": 2} | fields
         return Plan(variables=tuple(variables), stages=stages, targets=targets, **settings)

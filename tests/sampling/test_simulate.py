@@ -14,7 +14,7 @@ from symunc.errors import ModelError
 from symunc.sampling import simulate as engine
 from symunc.sampling.distributions.bounded import Rectangular
 from symunc.sampling.distributions.unbounded import Normal
-from symunc.sampling.plan import Formula, Plan, Variable
+from symunc.sampling.plan import Plan, PlannedFormula, Variable
 from symunc.sampling.simulate import simulate
 from symunc.sampling.stopping import tolerance
 
@@ -95,7 +95,7 @@ def test_unusable_number_of_trials(make_plan: MakePlan, trials: int, message: st
 
 
 def test_what_no_target_needs_is_not_drawn(make_plan: MakePlan) -> None:
-    unused = Formula("unused", sqrt(b), 0)
+    unused = PlannedFormula("unused", sqrt(b), 0)
     with_more = make_plan([normal("b"), normal("a")], {"y": a}, stages=(unused,), trials=1000)
     assert simulate(with_more) == simulate(make_plan([normal("a")], {"y": a}, trials=1000))
 
