@@ -84,14 +84,14 @@ class Cases(Compound):
 
 
 @dataclass(frozen=True, slots=True)
-class Link(Compound):
+class Hyperlink(Compound):
     """The symbol of a quantity, which a format may link to where `name` is defined."""
 
     name: str
     body: Math
 
 
-Math: TypeAlias = Glyphs | Row | Frac | Root | Script | Fence | Accent | Cases | Link
+Math: TypeAlias = Glyphs | Row | Frac | Root | Script | Fence | Accent | Cases | Hyperlink
 
 
 def row(*items: Math) -> Math:
@@ -153,8 +153,8 @@ def relation(text: str) -> Glyphs:
 
 def subscripted(base: Math, sub: Math) -> Math:
     """Joins a subscript that is already there."""
-    if isinstance(base, Link):
-        return Link(base.name, subscripted(base.body, sub))
+    if isinstance(base, Hyperlink):
+        return Hyperlink(base.name, subscripted(base.body, sub))
     if not isinstance(base, Script):
         return Script(base, sub)
     if base.sub:
@@ -164,8 +164,8 @@ def subscripted(base: Math, sub: Math) -> Math:
 
 def raised(base: Math, exponent: Math) -> Math:
     """A power of something that needs no parentheses for its meaning."""
-    if isinstance(base, Link):
-        return Link(base.name, raised(base.body, exponent))
+    if isinstance(base, Hyperlink):
+        return Hyperlink(base.name, raised(base.body, exponent))
     if isinstance(base, Script) and not base.sup:
         return Script(base.base, base.sub, exponent)
     is_word = isinstance(base, Glyphs) and base.style == "italic" and len(base.text) > 1

@@ -1,6 +1,6 @@
 """Mathematics as one line of plain text, with each quantity under its declared name."""
 
-from symunc.notation.nodes import Accent, Cases, Fence, Frac, Glyphs, Link, Math, Root, Row, Script
+from symunc.notation.nodes import Accent, Cases, Fence, Frac, Glyphs, Hyperlink, Math, Root, Row, Script
 from symunc.notation.widths import DIGIT_SPACE, POINT_SPACE
 
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
@@ -20,7 +20,7 @@ def plain(math: Math) -> str:
             return text
         case Row(items):
             return "".join(map(plain, items))
-        case Link(name, _):
+        case Hyperlink(name, _):
             return name
         case Frac(above, below):
             return f"{_enclosed(above)}/{_enclosed(below)}"

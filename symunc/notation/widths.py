@@ -3,7 +3,7 @@
 import unicodedata
 from functools import lru_cache
 
-from symunc.notation.nodes import EMPTY, Accent, Cases, Fence, Frac, Glyphs, Link, Math, Root, Row, Script
+from symunc.notation.nodes import EMPTY, Accent, Cases, Fence, Frac, Glyphs, Hyperlink, Math, Root, Row, Script
 
 _SCRIPT = 0.8  # of the size of its base
 _CODE_POINT = 4.5  # a character that the fonts lack is printed as [U+4E2D]
@@ -73,14 +73,14 @@ def width(math: Math) -> float:
     return known
 
 
-def _compound_width(math: Row | Script | Link | Accent | Frac | Root | Fence | Cases) -> float:
+def _compound_width(math: Row | Script | Hyperlink | Accent | Frac | Root | Fence | Cases) -> float:
     match math:
         case Row():
             return sum(map(width, math.items))
         case Script():
             script = max(width(math.sub or EMPTY), width(math.sup or EMPTY))
             return width(math.base) + _SCRIPT * script + _AFTER_SCRIPT
-        case Link():
+        case Hyperlink():
             return width(math.body)
         case Accent():
             return width(math.base)

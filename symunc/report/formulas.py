@@ -20,7 +20,7 @@ from symunc.notation.nodes import (
     Fence,
     Frac,
     Glyphs,
-    Link,
+    Hyperlink,
     Math,
     Root,
     Row,
@@ -282,7 +282,7 @@ def _starts_with_digit(math: Math) -> bool:
 
 def _is_word(math: Math) -> bool:
     """A symbol of several letters, which juxtaposition would run into its neighbours."""
-    if not isinstance(math, Link):
+    if not isinstance(math, Hyperlink):
         return False
     if isinstance(math.body, Script):
         base = math.body.base

@@ -5,11 +5,11 @@ from dataclasses import fields, is_dataclass, replace
 from typing import Any, TypeVar
 
 from symunc.classes import dataclass
-from symunc.notation.nodes import EMPTY, Fence, Frac, Glyphs, Link, Math, Root, Row, Script, row
+from symunc.notation.nodes import EMPTY, Fence, Frac, Glyphs, Hyperlink, Math, Root, Row, Script, row
 from symunc.report.document import Bar, Equation, Trace
 
 _Part = TypeVar("_Part")
-_WITHOUT_OPEN_NUMBERS = frozenset((str, Glyphs, Link, Trace, Bar, type(None)))
+_WITHOUT_OPEN_NUMBERS = frozenset((str, Glyphs, Hyperlink, Trace, Bar, type(None)))
 
 
 @dataclass(frozen=True, kw_only=True)

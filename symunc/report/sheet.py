@@ -12,7 +12,7 @@ from symunc.errors import located
 from symunc.evaluation import Evaluation
 from symunc.model.amounts import Stated
 from symunc.model.declarations.inputs import Constant, Input
-from symunc.notation.nodes import EMPTY, EQUALS, Glyphs, Link, Math, Script, Unrounded, row
+from symunc.notation.nodes import EMPTY, EQUALS, Glyphs, Hyperlink, Math, Script, Unrounded, row
 from symunc.propagate.rounding import MOST_DIGITS, place_of, to_place
 from symunc.report import signs
 from symunc.report.digits import USUAL_DIGITS, Check, Digits, Figure, enough_for
@@ -61,7 +61,7 @@ class Sheet:
         self._term_checks: dict[str, Check] = {}  # by the operand that is the term's value
         self._kept: dict[Hashable, Any] = {}
         self._symbols = symbols_of(evaluation.model, self.language.decimal_sign)
-        self._taken = {sign.body for sign in self._symbols.values() if isinstance(sign, Link)}
+        self._taken = {sign.body for sign in self._symbols.values() if isinstance(sign, Hyperlink)}
         self._set_apart = self._letters_set_apart()
 
     def once(self, key: Hashable, make: Callable[[], _Kept]) -> _Kept:

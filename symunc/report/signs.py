@@ -9,7 +9,7 @@ from symunc.notation.nodes import (
     Fence,
     Frac,
     Glyphs,
-    Link,
+    Hyperlink,
     Math,
     Row,
     Script,
@@ -93,8 +93,8 @@ def partial(y: Math, *by: Math) -> Math:
 
 
 def mean(x: Math) -> Math:
-    if isinstance(x, Link):
-        return Link(x.name, mean(x.body))
+    if isinstance(x, Hyperlink):
+        return Hyperlink(x.name, mean(x.body))
     if isinstance(x, Script):
         return Script(Accent("bar", x.base), x.sub, x.sup)
     return Accent("bar", x)

@@ -2,7 +2,7 @@
 
 from symunc.model.declarations.whole import Declarations
 from symunc.notation.names import symbol_of
-from symunc.notation.nodes import Fence, Link, Math, row, upright
+from symunc.notation.nodes import Fence, Hyperlink, Math, row, upright
 from symunc.notation.tex_subset import parse_tex
 from symunc.report.numerals import numeral, with_unit
 from symunc.units.parse import parse_unit
@@ -14,9 +14,9 @@ def symbols_of(model: Declarations, decimal_sign: str) -> dict[str, Math]:
     taken = set()
     for name, math in _wanted(model, decimal_sign).items():
         if math in taken:  # T2 and T_2 would print alike, so the later one keeps its name as typed
-            links[name] = Link(name, upright(name))
+            links[name] = Hyperlink(name, upright(name))
         else:
-            links[name] = Link(name, math)
+            links[name] = Hyperlink(name, math)
         taken.add(math)
     return links
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from pylatex.utils import escape_latex
 
-from symunc.notation.nodes import Accent, Cases, Fence, Frac, Glyphs, Link, Math, Root, Row, Script, is_one_letter
+from symunc.notation.nodes import Accent, Cases, Fence, Frac, Glyphs, Hyperlink, Math, Root, Row, Script, is_one_letter
 from symunc.notation.widths import is_tall
 from symunc.report.text_layout import LONGEST_WORD
 
@@ -140,13 +140,13 @@ def math(node: Math) -> str:
     return known
 
 
-def _compound(node: Row | Script | Link | Frac | Root | Fence | Accent | Cases) -> str:
+def _compound(node: Row | Script | Hyperlink | Frac | Root | Fence | Accent | Cases) -> str:
     match node:
         case Row():
             return _joined(map(math, node.items))
         case Script():
             return _script(node)
-        case Link():
+        case Hyperlink():
             return math(node.body)
         case Frac():
             return rf"\frac{{{math(node.above).strip()}}}{{{math(node.below).strip()}}}"
@@ -166,7 +166,7 @@ def _compound(node: Row | Script | Link | Frac | Root | Fence | Accent | Cases) 
 def _script(node: Script) -> str:
     spelt = math(node.base)
     # TeX refuses a second script on one base, and a prime is a script.
-    if isinstance(node.base, (Row, Script, Link)) or "^" in spelt[:3]:
+    if isinstance(node.base, (Row, Script, Hyperlink)) or "^" in spelt[:3]:
         spelt = f"{{{spelt}}}"
     if node.sub:
         spelt += f"_{{{math(node.sub).strip()}}}"

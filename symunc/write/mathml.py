@@ -3,7 +3,7 @@
 from collections.abc import Container
 from html import escape
 
-from symunc.notation.nodes import Accent, Cases, Fence, Frac, Glyphs, Link, Math, Root, Row, Script
+from symunc.notation.nodes import Accent, Cases, Fence, Frac, Glyphs, Hyperlink, Math, Root, Row, Script
 from symunc.notation.widths import DIGIT_SPACE, POINT_SPACE, SPACE_WIDTHS, is_tall
 
 _ACCENTS = {"bar": "¯", "hat": "^", "tilde": "~", "dot": "˙", "ddot": "¨", "vec": "→"}
@@ -21,7 +21,7 @@ def math(node: Math, targets: Container[str] = ()) -> str:
             return _glyphs(node)
         case Row(items):
             return f"<mrow>{''.join(map(inner, items))}</mrow>"
-        case Link(name, body):
+        case Hyperlink(name, body):
             if name not in targets:
                 return inner(body)
             # Browsers follow only HTML links, which MathML admits inside a token.

@@ -10,7 +10,7 @@ from symunc.notation.nodes import (
     Fence,
     Frac,
     Glyphs,
-    Link,
+    Hyperlink,
     Math,
     Root,
     Row,
@@ -67,7 +67,7 @@ def _math(node: Math) -> str:
             return _glyphs(node)
         case Row(items):
             return "".join(map(_math, items))
-        case Link(_, body):
+        case Hyperlink(_, body):
             return _math(body)
         case Frac(above, below):
             return f"<m:f>{_part('num', above)}{_part('den', below)}</m:f>"

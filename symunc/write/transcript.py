@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate, chain
 
 from symunc.classes import dataclass
-from symunc.notation.nodes import Accent, Cases, Fence, Frac, Glyphs, Link, Math, Root, Row, Script, Unrounded
+from symunc.notation.nodes import Accent, Cases, Fence, Frac, Glyphs, Hyperlink, Math, Root, Row, Script, Unrounded
 from symunc.notation.widths import DIGIT_SPACE, POINT_SPACE
 from symunc.record.schema2.printed import CLOSING, OPENING, LineKind
 from symunc.report.document import (
@@ -141,7 +141,7 @@ class _Speller:
                     self._enclosed("^", node.sup)
                 if node.sub:
                     self._enclosed("_", node.sub)
-            case Link():
+            case Hyperlink():
                 self.math(node.body)
             case Accent():
                 self.math(node.base)

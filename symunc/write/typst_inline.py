@@ -4,7 +4,7 @@ import unicodedata
 from functools import lru_cache
 from string import digits
 
-from symunc.notation.nodes import Fence, Glyphs, Link, Math, Row, Script
+from symunc.notation.nodes import Fence, Glyphs, Hyperlink, Math, Row, Script
 
 _POWERS = {"2": "²", "3": "³"}  # the font has no other raised digits
 _NARROW_SPACE, _WORD_SPACE = "\u202f", "\u00a0"  # no line breaks at either
@@ -37,7 +37,7 @@ def _spelt(node: Math) -> str:
         return "".join(map(_spelt, node.items))
     if isinstance(node, Script):
         return _spelt(node.base) + _scripts(node)
-    if isinstance(node, Link):
+    if isinstance(node, Hyperlink):
         return _spelt(node.body)
     if isinstance(node, Fence) and node.left in _PLAIN_BRACKETS:
         return node.left + _spelt(node.body) + node.right

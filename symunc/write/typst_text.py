@@ -10,7 +10,7 @@ from symunc.notation.nodes import (
     Fence,
     Frac,
     Glyphs,
-    Link,
+    Hyperlink,
     Math,
     Root,
     Row,
@@ -78,7 +78,7 @@ def math(node: Math) -> str:
             return _row(node)
         case Script():
             return _script(node)
-        case Link():
+        case Hyperlink():
             return math(node.body)
         case Frac():
             return f"frac({math(node.above)}, {math(node.below)})"

@@ -6,7 +6,7 @@ from typing import Any
 from docx.oxml import parse_xml
 from docx.shared import Pt
 
-from symunc.notation.nodes import EMPTY, Accent, Fence, Glyphs, Link, Math, Root, Row, Script
+from symunc.notation.nodes import EMPTY, Accent, Fence, Glyphs, Hyperlink, Math, Root, Row, Script
 from symunc.notation.widths import width
 from symunc.report.document import Anchor, Bar, Code, Document, Inline, Reference, Strong, Text
 from symunc.write import omml
@@ -98,7 +98,7 @@ def _as_runs(math: Math, style: tuple[str, ...] = ()) -> list[tuple[str, tuple[s
             return [(words, style + _ATTRIBUTES.get(kind, ()))]
         case Root(Glyphs(_, "number") as number):
             parts = [(Glyphs("√", "mark"), style), (number, style)]
-        case Link(_, body):
+        case Hyperlink(_, body):
             parts = [(body, style)]
         case Fence(body, left, right):
             parts = [(Glyphs(left, "mark"), style), (body, style), (Glyphs(right, "mark"), style)]

@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from symunc.algebra.tree import Expr
-from symunc.notation.nodes import MINUS, SLASH, Glyphs, Link, Math, digits, raised, row, subscripted, upright
+from symunc.notation.nodes import MINUS, SLASH, Glyphs, Hyperlink, Math, digits, raised, row, subscripted, upright
 from symunc.report import signs
 from symunc.report.digits import Figure, enough_for
 from symunc.report.sheet import Sheet
@@ -11,7 +11,7 @@ from symunc.report.sheet import Sheet
 
 def unlinked(sign: Math) -> Math:
     """A quantity's letter, to build another sign on. Plain text would spell a link by the quantity's name alone."""
-    if isinstance(sign, Link):
+    if isinstance(sign, Hyperlink):
         return sign.body
     return sign
 
