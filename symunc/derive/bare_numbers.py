@@ -11,7 +11,7 @@ from symunc.algebra.tree import COMPARISONS, PI, Expr, substitute, symbol, walk
 from symunc.classes import dataclass
 from symunc.derive.derivation import Choice
 from symunc.derive.factors import check_factors, with_factors_declared
-from symunc.derive.interpretation import Doubt, Interpretation, spelling
+from symunc.derive.interpretation import EquationDoubt, Interpretation, spelling
 from symunc.derive.scaled_units import (
     carried_unit,
     coefficient_of,
@@ -154,7 +154,7 @@ def _ratios_in(expr: Expr, scope: Scope) -> list[str]:
 
 def _doubt(equation: Interpretation, variant: str, keep: Expr, other: Expr, bare: _BareNumber) -> None:
     stated = Stated(Decimal(f"{bare.size:.12g}"), ONE_UNIT)
-    equation.doubts.append(Doubt(variant, keep, other, {"number": stated, "unit": str(bare.unit)}))
+    equation.doubts.append(EquationDoubt(variant, keep, other, {"number": stated, "unit": str(bare.unit)}))
     equation.choices.append(Choice(f"bare-{variant}", stated))
 
 

@@ -8,7 +8,7 @@ from math import isclose, pi, prod
 from symunc.algebra.simplify import is_negative, split_power
 from symunc.algebra.tree import PI, Expr, number, product, total, walk
 from symunc.classes import dataclass
-from symunc.derive.interpretation import Doubt, Interpretation
+from symunc.derive.interpretation import EquationDoubt, Interpretation
 from symunc.derive.scaled_units import (
     NEAR_PI,
     SAME_NUMBER,
@@ -73,7 +73,7 @@ def check_factors(equation: Interpretation, scope: Scope) -> None:
         code = "implausible"  # the 60 of rpm has no second meaning
     keep = _declared(equation.expr, suspects, scope)
     other = replaced(equation.expr, undone)
-    equation.doubts.append(Doubt("factor", keep, other, {"factor": first.factor, "unit": str(unit)}, code=code))
+    equation.doubts.append(EquationDoubt("factor", keep, other, {"factor": first.factor, "unit": str(unit)}, code=code))
 
 
 def with_factors_declared(expr: Expr, asked: Unit, scope: Scope) -> Expr:

@@ -16,7 +16,7 @@ _LONGEST_SPELLING = 240  # characters; nobody would retype more from a message
 
 
 @dataclass(frozen=True)
-class Doubt:
+class EquationDoubt:
     """An equation that could mean two things. Each is given as an equation that can mean nothing else."""
 
     variant: str  # the phrase is findings.CODE.VARIANT
@@ -39,7 +39,7 @@ class Interpretation:
     empirical: bool = False
     temperature: Temperature = ""
     may_be_difference: bool = False
-    doubts: list[Doubt] = field(default_factory=list)
+    doubts: list[EquationDoubt] = field(default_factory=list)
     choices: list[Choice] = field(default_factory=list)
 
     @property

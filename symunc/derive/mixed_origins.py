@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from symunc.algebra.text import brief
 from symunc.algebra.tree import COMPARISONS, ZERO, Expr, number, total, walk
-from symunc.derive.interpretation import Doubt
+from symunc.derive.interpretation import EquationDoubt
 from symunc.derive.scales import Scales, is_in_kelvins
 from symunc.derive.scope import terms_of, with_parts_replaced
 from symunc.errors import ModelError
@@ -74,11 +74,11 @@ def refuse_mixed_origins(name: str, scales: Scales) -> None:
                     raise refuse(on_scale, kelvins(side)[0][1], "compares {t} with {other}")
 
 
-def kelvins_as_differences(scales: Scales) -> Iterator[Doubt]:
+def kelvins_as_differences(scales: Scales) -> Iterator[EquationDoubt]:
     """Kelvins count as a difference beside °C and beside a coefficient per °C, though hundreds may not be one."""
     scope = scales.scope
 
-    def doubt(variant: str, expr: Expr) -> Iterator[Doubt]:
+    def doubt(variant: str, expr: Expr) -> Iterator[EquationDoubt]:
         share = abs(_count_of_temperatures(expr, scales))  # in a mean, each temperature counts only in part
         if not 0 < share < 1:
             share = Fraction(1)
@@ -88,7 +88,7 @@ def kelvins_as_differences(scales: Scales) -> Iterator[Doubt]:
             sized = total(number(size / share) * term for size, term in terms)
             in_celsius = with_parts_replaced(expr, {suspect: Expr("celsius", suspect)})
             other = with_parts_replaced(scales.expr, {expr: in_celsius})
-            yield Doubt(variant, scales.expr, other, {"x": suspect.name}, only_if_hot=sized)
+            yield EquationDoubt(variant, scales.expr, other, {"x": suspect.name}, only_if_hot=sized)
 
     for node in _nodes(scales):
         if node.op == "add" and _count_of_temperatures(node, scales):

@@ -2,13 +2,13 @@
 
 from symunc.algebra.tree import Expr
 from symunc.derive.derivation import OtherReading
-from symunc.derive.interpretation import Doubt, Interpretation, spelling
+from symunc.derive.interpretation import EquationDoubt, Interpretation, spelling
 from symunc.derive.rules import Rules
 from symunc.errors import ModelError
 from symunc.findings import Fact, Finding
 
 
-def other_reading(doubt: Doubt, equation: Interpretation, rules: Rules) -> OtherReading:
+def other_reading(doubt: EquationDoubt, equation: Interpretation, rules: Rules) -> OtherReading:
     unit = doubt.other_unit or equation.unit
     other: Expr | None = doubt.other
     variant = doubt.variant

@@ -5,7 +5,7 @@ from fractions import Fraction
 from symunc.algebra.text import brief
 from symunc.algebra.tree import Expr, total
 from symunc.derive.derivation import Choice, Measure, temperature_in
-from symunc.derive.interpretation import Doubt, Interpretation
+from symunc.derive.interpretation import EquationDoubt, Interpretation
 from symunc.derive.mixed_origins import kelvins_as_differences, refuse_mixed_origins
 from symunc.derive.scales import Scales, is_ice_point, is_in_kelvins, moved
 from symunc.derive.scope import Scope, terms_of
@@ -78,7 +78,7 @@ def _as_temperature(equation: Interpretation, scales: Scales, *, is_plain: bool)
     if not is_plain:
         interval = parse_unit("Δ" + (target or "°C"))
         keep = Expr("celsius" if target else "kelvin", typed)
-        equation.doubts.append(Doubt("offset", keep, typed, {"unit": str(interval)}, other_unit=interval))
+        equation.doubts.append(EquationDoubt("offset", keep, typed, {"unit": str(interval)}, other_unit=interval))
 
 
 def _without_origin(equation: Interpretation, scales: Scales) -> None:
@@ -137,7 +137,7 @@ def _without_scales(equation: Interpretation, scope: Scope) -> None:
     elif not scale:
         equation.may_be_difference = not equation.unit.sole("interval")
         if equation.may_be_difference and _divides_by_a_sensitivity(equation.expr, scope):
-            equation.doubts.append(Doubt("sensor", equation.expr, Expr("kelvin", equation.expr)))
+            equation.doubts.append(EquationDoubt("sensor", equation.expr, Expr("kelvin", equation.expr)))
     elif any(_is_coefficient(measure, scale) for measure in arguments):
         equation.temperature, equation.may_be_difference = "on-scale", True
     elif not equation.declared:

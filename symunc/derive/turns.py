@@ -15,7 +15,7 @@ from symunc.algebra.simplify import split_coefficient
 from symunc.algebra.tree import COMPARISONS, PI, ZERO, Expr, number, product, walk
 from symunc.classes import dataclass
 from symunc.derive.derivation import Choice
-from symunc.derive.interpretation import Doubt, Interpretation
+from symunc.derive.interpretation import EquationDoubt, Interpretation
 from symunc.derive.scaled_units import NEAR_PI
 from symunc.derive.scope import Scope, with_parts_replaced
 from symunc.units.derived import coherent_unit, consolidated
@@ -68,9 +68,9 @@ def settle_turns(equation: Interpretation, scope: Scope) -> None:
     units = [scope.unit(name) for name in equation.expr.symbols]
     if not any(unit.holds("turn", "hertz") for unit in (*units, equation.unit)):
         if not equation.declared and any(unit.count("angle") and unit.dimension for unit in units):
-            _derive_unit(equation, _Counter(scope).counted(equation.expr)[1])
+            _derive_unit(equation, _TurnCounter(scope).counted(equation.expr)[1])
         return
-    counter, typed = _Counter(scope), equation.expr
+    counter, typed = _TurnCounter(scope), equation.expr
     if equation.declared:
         wanted = _count_of(equation.unit)
         if equation.unit == _PER_MINUTE and counter.is_one_rate(typed) and counter.counted(typed)[1] == _TURN:
@@ -84,7 +84,7 @@ def settle_turns(equation: Interpretation, scope: Scope) -> None:
     if counter.doubtful:
         keep = with_parts_replaced(typed, {term: doubt.keep * term for term, doubt in counter.doubtful.items()})
         other = with_parts_replaced(typed, {term: doubt.other * term for term, doubt in counter.doubtful.items()})
-        equation.doubts.append(Doubt(next(iter(counter.doubtful.values())).variant, keep, other))
+        equation.doubts.append(EquationDoubt(next(iter(counter.doubtful.values())).variant, keep, other))
 
 
 def _derive_unit(equation: Interpretation, count: _Count) -> None:
@@ -103,12 +103,14 @@ def _derive_unit(equation: Interpretation, count: _Count) -> None:
     equation.unit = consolidated(result)
 
 
-class _Counter:
+class _TurnCounter:
     def __init__(self, scope: Scope) -> None:
         self._scope = scope
         self._known: dict[Expr, tuple[Expr, _Count]] = {}
         self.wrote_two_pi = False
-        self.doubtful: dict[Expr, Doubt] = {}  # for each term with two readings, the factors that spell them out
+        self.doubtful: dict[
+            Expr, EquationDoubt
+        ] = {}  # for each term with two readings, the factors that spell them out
 
     def counted(self, expr: Expr) -> tuple[Expr, _Count]:
         """The expression with its inner 2π written in, and its count."""
@@ -137,7 +139,7 @@ class _Counter:
     def _alone(self, term: Expr) -> _Count:
         """A term's count, without noting anything that its context may settle."""
         if term.op == "add":
-            return _Counter(self._scope).counted(term)[1]
+            return _TurnCounter(self._scope).counted(term)[1]
         return self.counted(term)[1]
 
     def _two_pi_needed(self, term: Expr, count: _Count, wanted: _Count) -> Fraction:
@@ -175,7 +177,7 @@ class _Counter:
             keep = self._scope.quantity(1, "rad") ** number(surplus)
         else:
             keep = self._scope.quantity(1, "rev") ** number(-surplus)
-        self.doubtful[term] = Doubt(variant, keep, (2 * PI) ** number(surplus))
+        self.doubtful[term] = EquationDoubt(variant, keep, (2 * PI) ** number(surplus))
 
     def _is_360(self, factor: Expr) -> bool:
         value = self._scope.plain_value(factor)
