@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from symunc.classes import dataclass
-from symunc.data.grid import Grid, Row
+from symunc.data.grid import FileGrid, FileRow
 from symunc.data.headers import Header
 from symunc.errors import ModelError
 
@@ -23,7 +23,7 @@ class DataFile:
 
 
 @dataclass(frozen=True)
-class Doubt:
+class Ambiguity:
     """Something in a data file that could mean two things, and the argument that would say which."""
 
     kind: str
@@ -37,11 +37,11 @@ class Surroundings:
     """The place of a whole column in its file, with all that may tell its unit."""
 
     where: str  # the file, and the sheet if it has any
-    grid: Grid
+    grid: FileGrid
     header: Header
-    above: Sequence[Row]  # the rows above the header, and settings at the side of the table
-    below: Sequence[Row]  # the rows between the header and the readings
-    units: Row | None  # the one among them that holds units
+    above: Sequence[FileRow]  # the rows above the header, and settings at the side of the table
+    below: Sequence[FileRow]  # the rows between the header and the readings
+    units: FileRow | None  # the one among them that holds units
     stated: str | None  # the unit that the model gives
     beside: Header | None  # the column that gives each row's unit
     is_adjacent: bool  # it follows this column, with no other numbers between them
@@ -57,7 +57,7 @@ class Cells:
     source: DataFile
     surroundings: Surroundings
     left_out: tuple[int, ...]
-    doubts: tuple[Doubt, ...]
+    doubts: tuple[Ambiguity, ...]
     typed: Callable[[int, float], Decimal]  # every digit of the reading with this row and value
 
     @property
@@ -68,11 +68,11 @@ class Cells:
 class Reading(float):
     """An item of a column. It keeps the column's unit, but what is computed from it is a plain number."""
 
-    _column: "Column | None" = None
+    _column: "DataColumn | None" = None
     _position = 0
 
 
-class Column(Sequence[float]):
+class DataColumn(Sequence[float]):
     """The numbers under one header, without the empty cells. Slices, selections and items keep their unit."""
 
     def __init__(self, whole: Cells, taken: range | NDArray[np.intp]) -> None:
@@ -85,12 +85,12 @@ class Column(Sequence[float]):
     @overload
     def __getitem__(self, index: int) -> float: ...
     @overload
-    def __getitem__(self, index: slice | Sequence[int] | NDArray[Any]) -> "Column": ...
-    def __getitem__(self, index: Any) -> "float | Column":
+    def __getitem__(self, index: slice | Sequence[int] | NDArray[Any]) -> "DataColumn": ...
+    def __getitem__(self, index: Any) -> "float | DataColumn":
         if isinstance(index, slice):
-            return Column(self._whole, self._taken[index])
+            return DataColumn(self._whole, self._taken[index])
         if isinstance(index, list | np.ndarray) and np.ndim(index):
-            return Column(self._whole, np.asarray(self._taken)[index])
+            return DataColumn(self._whole, np.asarray(self._taken)[index])
         return self._reading(self._taken[index])
 
     def __iter__(self) -> Iterator[float]:
@@ -122,7 +122,7 @@ class Column(Sequence[float]):
     __radd__ = __rsub__ = __rmul__ = __rtruediv__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse_arithmetic
 
 
-def cells_of(column: Column) -> Cells:
+def cells_of(column: DataColumn) -> Cells:
     """A column's numbers and their origin. Those of a whole column are read-only."""
     whole, taken = column._whole, column._taken
     if isinstance(taken, range) and taken == range(len(whole.values)):

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symunc import limits
-from symunc.data.grid import Bounds, Row, Scan
+from symunc.data.grid import Bounds, FileRow, Scan
 from symunc.data.plain_numbers import WIDEST_CELL, scan_cells
 from symunc.data.sniffing import sniff
 from symunc.data.splitting import LONE_SIGN, Dialect
 
-Positions = NDArray[np.int64]
+Integers = NDArray[np.int64]
 
 _DECLARATION = re.compile(rb'"?sep=([\t -~])"?[;,\t ]*\n', re.IGNORECASE)
 _QUOTED_CELL = re.compile(rb'(?<![^\n;,\t| ])"(?!\n)[^"]*+(?:""[^"]*+)*+"(?=[\n;,\t| ])')
@@ -26,7 +26,7 @@ _HEAD_READINGS = 50
 
 
 class TextGrid:
-    """The Grid of a CSV, TSV or space-separated file, given as UTF-8 with plain line ends."""
+    """The grid of a CSV, TSV or space-separated file, given as UTF-8 with plain line ends."""
 
     def __init__(self, text: bytes, shown: str, decimal: str | None, bounds: Bounds) -> None:
         declaration = _DECLARATION.match(text)
@@ -40,8 +40,8 @@ class TextGrid:
         # The lines above the readings do not count against the limit.
         rows = int(np.count_nonzero(is_line_end)) - _HEAD_LINES
         limits.enforce(rows, limits.READINGS, f"rows in {shown}", "Split the file, or average the readings first.")
-        self._ends: Positions = np.flatnonzero(is_line_end)
-        self.row_numbers: Positions = np.arange(1, len(self._ends) + 1)
+        self._ends: Integers = np.flatnonzero(is_line_end)
+        self.row_numbers: Integers = np.arange(1, len(self._ends) + 1)
         self._quotes = self._find('"')
         self._join_quoted_lines()
         self._starts = np.zeros(len(self._ends), np.int64)
@@ -61,10 +61,10 @@ class TextGrid:
             self._text = re.sub(LONE_SIGN.encode(), rb"\2\1", self._text)
             self._bytes = np.frombuffer(self._text, np.uint8)
 
-    def head(self) -> list[Row]:
+    def head(self) -> list[FileRow]:
         return [self._dialect.row(index, line) for index, line in self._head.items()]
 
-    def row(self, index: int) -> Row:
+    def row(self, index: int) -> FileRow:
         return self._dialect.row(index, self._line(index))
 
     def scan(self, column: int, first: int) -> Scan:
@@ -75,7 +75,7 @@ class TextGrid:
         scan.unread[self._unusual[first:]] = True
         return scan
 
-    def fingerprints(self, column: int) -> Positions:
+    def fingerprints(self, column: int) -> Integers:
         starts, ends = self._spans(column, slice(None))
         prints = ends - starts
         for offset in range(min(int(prints.max()), WIDEST_CELL)):
@@ -101,7 +101,7 @@ class TextGrid:
     def _line(self, index: int) -> str:
         return self._text[self._starts[index] : self._ends[index]].decode()
 
-    def _find(self, character: str) -> Positions:
+    def _find(self, character: str) -> Integers:
         if character.encode() not in self._text:
             return np.empty(0, np.int64)
         return np.flatnonzero(self._bytes == ord(character))
@@ -140,7 +140,7 @@ class TextGrid:
         self._ends = self._ends[ends_row]
 
     @cached_property
-    def _breaks(self) -> tuple[Positions, Positions]:
+    def _breaks(self) -> tuple[Integers, Integers]:
         """Where each cell of the file starts, and the place after the separator that ends it."""
         if self.separator.startswith(" "):
             filled = (self._bytes != ord(" ")) & (self._bytes != ord("\t")) & (self._bytes != ord("\n"))
@@ -158,11 +158,11 @@ class TextGrid:
         return edges[:-1], edges[1:]
 
     @cached_property
-    def _paired_quotes(self) -> Positions:
+    def _paired_quotes(self) -> Integers:
         return self._quotes[~self._has_odd_quotes()[np.searchsorted(self._ends, self._quotes)]]
 
     @cached_property
-    def _first_cells(self) -> Positions:
+    def _first_cells(self) -> Integers:
         """The place of each row's first cell among all the cells, and last of all their number."""
         starts, _ = self._breaks
         if self.separator.startswith(" ") or len(self._quotes):
@@ -172,10 +172,10 @@ class TextGrid:
         return np.flatnonzero(np.append(is_first.take(starts), True))
 
     @cached_property
-    def _cell_counts(self) -> Positions:
+    def _cell_counts(self) -> Integers:
         return np.diff(self._first_cells)
 
-    def _spans(self, column: int, rows: slice) -> tuple[Positions, Positions]:
+    def _spans(self, column: int, rows: slice) -> tuple[Integers, Integers]:
         """Where this column's cell starts and ends in these rows."""
         if not self.separator:
             return self._ends[rows] if column else self._starts[rows], self._ends[rows]

@@ -10,12 +10,22 @@ from numpy.typing import NDArray
 
 from symunc import limits
 from symunc.classes import dataclass
-from symunc.data.column import Cells, DataFile, Doubt, Surroundings
-from symunc.data.grid import COMMA, POINT, Grid, Row, Scan, show_rows
+from symunc.data.column import Ambiguity, Cells, DataFile, Surroundings
+from symunc.data.grid import COMMA, POINT, FileGrid, FileRow, Scan, show_rows
 from symunc.data.headers import is_unit
-from symunc.data.layout import Layout
+from symunc.data.layout import TableLayout
 from symunc.data.screening import Screening
-from symunc.data.spelling import Cell, Fault, Percentage, digits_in, excerpt, is_number, number_in, split_unit, text_of
+from symunc.data.spelling import (
+    Fault,
+    FileCell,
+    Percentage,
+    digits_in,
+    excerpt,
+    is_number,
+    number_in,
+    split_unit,
+    text_of,
+)
 from symunc.errors import ModelError
 
 _MARKS = {".": POINT, ",": COMMA}
@@ -26,9 +36,9 @@ _OVERLOAD = 9.9e37  # SCPI meters write this for infinity, and 9.91e37 for "not 
 class Extraction:
     """The reading of one column of a grid."""
 
-    grid: Grid
-    layout: Layout
-    header_row: Row | None
+    grid: FileGrid
+    layout: TableLayout
+    header_row: FileRow | None
     place: Surroundings
     first: int
     decimal: str | None
@@ -119,7 +129,7 @@ class Extraction:
         _, examples, codes = np.unique(self.grid.fingerprints(column)[indices], return_index=True, return_inverse=True)
         return np.array([self.grid.row(int(indices[example])).text(column) for example in examples], object)[codes]
 
-    def _apply_signs(self, values: NDArray[np.float64], filled: NDArray[np.bool_]) -> list[Doubt]:
+    def _apply_signs(self, values: NDArray[np.float64], filled: NDArray[np.bool_]) -> list[Ambiguity]:
         """Give each number the sign in the column before it. A dash there may also stand for an empty cell."""
         column = self.column - 1
         if column < 0 or not {row.text(column) for row in self.layout.body if not row.label} <= {"+", "-", ""}:
@@ -131,7 +141,7 @@ class Extraction:
         if "+" in found or not (self.header_row and self.header_row.text(column)):
             values[np.flatnonzero(filled)[signs == "-"]] *= -1
         elif "" in found and self.place.stated is None:
-            return [Doubt("sign", self.header_row.text(column), "unit=")]
+            return [Ambiguity("sign", self.header_row.text(column), "unit=")]
         return []
 
     def _refuse_overload(self, values: NDArray[np.float64]) -> None:
@@ -218,7 +228,7 @@ class Extraction:
         return ModelError(f'{place}: "{excerpt(text_of(row.at(self.column)))}" {problem}.', remedy)
 
 
-def _reading_of(cell: Cell) -> tuple[float, str, bool] | None:
+def _reading_of(cell: FileCell) -> tuple[float, str, bool] | None:
     """A cell's value, the decimal mark it shows, and whether that mark could also group thousands."""
     if not isinstance(cell, str):
         return (cell, "", False) if isinstance(cell, float) else None
@@ -232,5 +242,5 @@ def _reading_of(cell: Cell) -> tuple[float, str, bool] | None:
     return (with_point, ".", True) if abs(with_point) < abs(with_comma) else (with_comma, ",", True)
 
 
-def _shows_grouping(cell: Cell, mark: str) -> bool:
+def _shows_grouping(cell: FileCell, mark: str) -> bool:
     return bool(mark) and ("," if mark == "." else ".") in text_of(cell)

@@ -8,21 +8,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symunc.classes import dataclass
-from symunc.data.spelling import PLAIN_BRACKETS, Cell, Kind, excerpt, kind_of, text_of
+from symunc.data.spelling import PLAIN_BRACKETS, CellKind, FileCell, excerpt, kind_of, text_of
 from symunc.errors import ModelError
 
 POINT, COMMA = 1, 2
 
 
 @dataclass(frozen=True)
-class Row:
+class FileRow:
     """A row's cells, stripped of spaces. A comment's cells come without the comment sign."""
 
     index: int
-    cells: Sequence[Cell]
+    cells: Sequence[FileCell]
     is_comment: bool = False
 
-    def at(self, column: int) -> Cell:
+    def at(self, column: int) -> FileCell:
         """The cell in this column, which is empty past the row's end."""
         return self.cells[column] if column < len(self.cells) else ""
 
@@ -36,7 +36,7 @@ class Row:
         return [column for column, cell in enumerate(self.cells) if cell != ""]
 
     @cached_property
-    def kinds(self) -> tuple[Kind, ...]:
+    def kinds(self) -> tuple[CellKind, ...]:
         """The kind of each cell, up to the last that is not empty."""
         return tuple(map(kind_of, self.cells[: max(self.filled, default=-1) + 1]))
 
@@ -82,7 +82,7 @@ class Scan:
         return Scan(self.values[rows], self.marks[rows], self.groupable[rows], self.unread[rows])
 
 
-class Grid(Protocol):
+class FileGrid(Protocol):
     """Rows of cells, counted from 0."""
 
     separator: str  # what parts the cells in a text file
@@ -90,10 +90,10 @@ class Grid(Protocol):
     bounds: Bounds
     error_by_position: ModelError | None  # why the columns cannot be counted
 
-    def head(self) -> list[Row]:
+    def head(self) -> list[FileRow]:
         """Enough rows from the top, and from the bounds, to hold the titles, the header and some readings."""
 
-    def row(self, index: int) -> Row:
+    def row(self, index: int) -> FileRow:
         """One row."""
 
     def scan(self, column: int, first: int) -> Scan:
@@ -109,7 +109,7 @@ class Grid(Protocol):
         """The rows of a long table that stand out by starting with a word."""
 
 
-def show_rows(grid: Grid, rows: Iterable[Row]) -> str:
+def show_rows(grid: FileGrid, rows: Iterable[FileRow]) -> str:
     """Lines for a message, which show how the rows fell into cells."""
     lines = [f"row {grid.row_numbers[row.index]}: {excerpt(' | '.join(map(text_of, row.cells)))}" for row in rows]
     return " The rows were read as:" + "".join(f"\n    {line}" for line in lines)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from symunc.data.column import Column, cells_of
+from symunc.data.column import DataColumn, cells_of
 from symunc.errors import ModelError
 
 
-def require_paired(columns: Sequence[Column]) -> None:
+def require_paired(columns: Sequence[DataColumn]) -> None:
     """Raise if skipping empty cells would pair readings from different rows."""
     if empty := first_empty_cell(columns):
         column, row = empty
@@ -18,7 +18,7 @@ def require_paired(columns: Sequence[Column]) -> None:
         raise ModelError(cause, "Fill in the cell, or delete the whole row.")
 
 
-def first_empty_cell(columns: Sequence[Column]) -> tuple[Column, int] | None:
+def first_empty_cell(columns: Sequence[DataColumn]) -> tuple[DataColumn, int] | None:
     """The column and the row of a cell whose absence would shift the readings below it."""
     for column in columns:
         partners = [other for other in columns if _is_meant_to_pair(column, other)]
@@ -30,7 +30,7 @@ def first_empty_cell(columns: Sequence[Column]) -> tuple[Column, int] | None:
     return None
 
 
-def _is_meant_to_pair(one: Column, other: Column) -> bool:
+def _is_meant_to_pair(one: DataColumn, other: DataColumn) -> bool:
     """Whether two columns lie side by side and were cut alike, if at all."""
     if len({(column._whole.source.sha256, column._whole.surroundings.where) for column in (one, other)}) > 1:
         return False
@@ -49,7 +49,7 @@ def _first_missing(rows: NDArray[np.int64], partner_rows: NDArray[np.int64]) -> 
     return int(missing.min()) if len(missing) else None
 
 
-def _first_gap(column: Column) -> int | None:
+def _first_gap(column: DataColumn) -> int | None:
     """The first row inside a column that has other cells but not its own."""
     grid, rows = column._whole.surroundings.grid, cells_of(column).rows
     if len(rows) < 2:

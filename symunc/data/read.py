@@ -10,7 +10,7 @@ from symunc import limits
 from symunc.data.column import DataFile
 from symunc.data.decoding import decode_table, is_encoding
 from symunc.data.delimited import TextGrid
-from symunc.data.grid import Bounds, Grid
+from symunc.data.grid import Bounds, FileGrid
 from symunc.data.table import Table
 from symunc.errors import ModelError, choose, nearest
 
@@ -35,7 +35,7 @@ def read_table(
     bounds = _bounds(header, first, last)
     data = _read_bytes(path, shown)
     source = DataFile(shown, hashlib.sha256(data).hexdigest())
-    grid: Grid
+    grid: FileGrid
     where, guessed_code_page = shown, None
     if data.startswith(_WORKBOOK_SIGNATURES):
         from symunc.data.workbook import SheetGrid, read_sheet

@@ -9,11 +9,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from symunc.data.column import Doubt
-from symunc.data.grid import Grid, Row, Scan
+from symunc.data.column import Ambiguity
+from symunc.data.grid import FileGrid, FileRow, Scan
 from symunc.data.headers import is_unit
-from symunc.data.layout import Layout, is_rule
-from symunc.data.spelling import Cell, excerpt, is_number, kind_of, number_in
+from symunc.data.layout import TableLayout, is_rule
+from symunc.data.spelling import FileCell, excerpt, is_number, kind_of, number_in
 
 # Where the labels follow no pattern, as names of samples do not, only the word can give a summary away.
 _SUMMARY = re.compile(
@@ -33,19 +33,19 @@ _FAR = 10  # times the range of the readings
 _deviation = partial(np.std, ddof=1)
 
 # A remark has only text. A foreign row has a name where the others are numbered. An odd row fits less well than they.
-Fit = Literal["regular", "odd", "foreign", "remark"]
+Likeness = Literal["regular", "odd", "foreign", "remark"]
 
 
 class Screening:
     """The rows to leave out of one column, and those to ask about. Rows are given by index."""
 
     def __init__(
-        self, grid: Grid, layout: Layout, header: Row | None, column: int, scan: Scan, *, is_named: bool
+        self, grid: FileGrid, layout: TableLayout, header: FileRow | None, column: int, scan: Scan, *, is_named: bool
     ) -> None:
         self._grid, self._layout, self._header, self._column, self._scan = grid, layout, header, column, scan
         self._first = layout.first_under(header)
         self.left_out: set[int] = set()
-        self.doubts: list[Doubt] = []
+        self.doubts: list[Ambiguity] = []
         self.refused: list[tuple[int, str]] = []  # each with its problem
         filled = np.flatnonzero(scan.unread | ~np.isnan(scan.values))
         filled += self._first
@@ -84,7 +84,7 @@ class Screening:
         labelled = (index for index in self._grid.labelled_rows() if index >= self._first)
         return sorted({*labelled, *unread.tolist(), *filled[-_KEY_ROWS:].tolist()})
 
-    def _skip_header(self, repeated: Row, header: Row) -> None:
+    def _skip_header(self, repeated: FileRow, header: FileRow) -> None:
         """Leave out a repeated header with the settings above and the units below it, unless the unit changes."""
         labels = {row.label for row in self._layout.above if row.label}
         known = {row.at(self._column) for row in self._layout.above}
@@ -101,9 +101,9 @@ class Screening:
                     break
                 self.left_out.add(row.index)
 
-    def _edge(self, filled: NDArray[np.intp]) -> tuple[list[Row], int]:
+    def _edge(self, filled: NDArray[np.intp]) -> tuple[list[FileRow], int]:
         """The rows at one end of the column that are no plain readings, and the first one that is."""
-        rows: list[Row] = []
+        rows: list[FileRow] = []
         for row in map(self._grid.row, map(int, filled)):
             if row.is_comment or row.index in self.left_out or row.at(self._column) == "":
                 continue
@@ -132,7 +132,7 @@ class Screening:
             if kind_of(row.at(self._column)) == "number":
                 self.doubts.append(self._about(row, "left-out"))
 
-    def _count_settings(self, body: list[Row]) -> int:
+    def _count_settings(self, body: list[FileRow]) -> int:
         """How many rows at the top may be settings: they end in one that is unlike all the rows below it."""
         count = 0
         for place, row in enumerate(body[: min(_KEY_ROWS, len(body) - 1)]):
@@ -142,7 +142,7 @@ class Screening:
                 break
         return count
 
-    def _stands_out(self, row: Row, below: list[Row]) -> bool:
+    def _stands_out(self, row: FileRow, below: list[FileRow]) -> bool:
         """Whether the row alone is short, or has a label, or is a whole number far from the fractions below."""
         if all(len(row.kinds) < len(other.kinds) for other in below if len(other.filled) > 1 or other is below[0]):
             return len(row.filled) == 1 or bool(row.label) or (len(below) > 2 and len(row.cells) < len(below[0].cells))
@@ -155,7 +155,7 @@ class Screening:
             return False
         return abs(float(row.text(self._column)) - values[0]) > _FAR * (max(values) - min(values) or abs(values[0]))
 
-    def _judge_bottom(self, rows: list[Row]) -> None:
+    def _judge_bottom(self, rows: list[FileRow]) -> None:
         gap = map(self._grid.row, range(self._last_reading + 1, rows[0].index + 1))
         opening = next(row for row in gap if row.filled and not row.is_comment)
         if self._fit(opening) == "remark" and all(row.label or not row.numeric for row in rows):
@@ -164,7 +164,7 @@ class Screening:
         else:
             self._judge_edge(rows)
 
-    def _judge_last_pair(self, reading: Row, pair: list[Row]) -> None:
+    def _judge_last_pair(self, reading: FileRow, pair: list[FileRow]) -> None:
         """With no pattern to break, a mean and a standard deviation still show in their values."""
         has_labels = all(row.label for row in pair) and pair[0].label != pair[1].label
         if not has_labels and pair[0].index == reading.index + 1:
@@ -174,7 +174,7 @@ class Screening:
             for row in pair:
                 self._doubt(row, is_kept=not has_labels)
 
-    def _judge_edge(self, rows: list[Row]) -> None:
+    def _judge_edge(self, rows: list[FileRow]) -> None:
         odd = [row for row in rows if self._fit(row) == "odd"]
         is_summary = any(self._sums_up(row, rows, [np.sum, np.mean, _deviation]) for row in odd)
         for row in rows:
@@ -183,7 +183,7 @@ class Screening:
             elif self._fit(row) != "regular":
                 self._doubt(row, is_kept=row in odd and not is_summary)
 
-    def _judge_middle(self, rows: list[Row]) -> None:
+    def _judge_middle(self, rows: list[FileRow]) -> None:
         for row in rows:
             if not any(isinstance(cell, str) and _WORD.match(cell) for cell in row.cells):
                 continue
@@ -192,9 +192,9 @@ class Screening:
             elif not self._refuse_summary(row) and self._fit(row) == "foreign" and self._holds_number(row):
                 self._doubt(row, is_kept=True)
 
-    def _fit(self, row: Row) -> Fit:
+    def _fit(self, row: FileRow) -> Likeness:
         typical = self._layout.typical
-        fit: Fit = "regular"
+        fit: Likeness = "regular"
         for column, pattern in self._patterns.items():
             cell = row.at(column)
             if kind_of(cell) == "name" and pattern in ("counter", "ordered"):
@@ -252,10 +252,10 @@ class Screening:
         after = self._layout.body[-1].index + 1
         return after < len(self._grid.row_numbers) and is_rule(self._grid.row(after))
 
-    def _holds_number(self, row: Row) -> bool:
+    def _holds_number(self, row: FileRow) -> bool:
         return kind_of(row.at(self._column)) in ("number", "amount")
 
-    def _sums_up(self, row: Row, edge: list[Row], statistics: Iterable[Callable[[Any], Any]]) -> bool:
+    def _sums_up(self, row: FileRow, edge: list[FileRow], statistics: Iterable[Callable[[Any], Any]]) -> bool:
         """Whether the row's number is one of these statistics of the column without its edge, as far as printed."""
         values = np.delete(self._scan.values, [other.index - self._first for other in edge])
         values, value = values[~np.isnan(values)], _value(row.at(self._column))
@@ -264,7 +264,7 @@ class Screening:
         decimals = len(re.split("[.,]", row.text(self._column) + ".")[1])
         return any(abs(value - statistic(values)) <= 0.51 / 10**decimals for statistic in statistics)
 
-    def _refuse_summary(self, row: Row) -> bool:
+    def _refuse_summary(self, row: FileRow) -> bool:
         label, first = self._summary_label(row), self._layout.body[0]
         # Labels such as min and max that start in the first row name the readings themselves.
         if not label or (self._summary_label(first) and self._fit(first) == "regular"):
@@ -272,7 +272,7 @@ class Screening:
         self.refused.append((row.index, f'is labelled "{label}", so it looks like a summary and not a reading'))
         return True
 
-    def _summary_label(self, row: Row) -> str:
+    def _summary_label(self, row: FileRow) -> str:
         left, right = row.cells[: self._column], row.cells[self._column + 1 :]
         # A label on the right belongs to the number after it, if there is one.
         labels = [cell for cell in chain(left, right) if isinstance(cell, str) and _SUMMARY.fullmatch(cell)]
@@ -280,24 +280,24 @@ class Screening:
             labels = [label for label in labels if label in left]
         return next(iter(labels), "")
 
-    def _doubt(self, row: Row, *, is_kept: bool) -> None:
+    def _doubt(self, row: FileRow, *, is_kept: bool) -> None:
         if self._refuse_summary(row):
             return
         if not is_kept:
             self.left_out.add(row.index)
         self.doubts.append(self._about(row, "kept" if is_kept else "left-out"))
 
-    def _about(self, row: Row, kind: str) -> Doubt:
+    def _about(self, row: FileRow, kind: str) -> Ambiguity:
         text, number = excerpt(" | ".join(map(row.text, row.filled))), int(self._grid.row_numbers[row.index])
-        return Doubt(kind, text, self.bound_before(row.index), number)
+        return Ambiguity(kind, text, self.bound_before(row.index), number)
 
 
-def _value(cell: Cell) -> float | None:
+def _value(cell: FileCell) -> float | None:
     if isinstance(cell, str):
         return number_in(cell.replace(",", "."), ".")
     return cell if isinstance(cell, float) else None
 
 
-def _shape(cell: Cell) -> str:
+def _shape(cell: FileCell) -> str:
     """What `Run 1` and `Run 12` have in common, or `A` and `B`."""
     return re.sub(r"^[A-Z]$", "A", re.sub(r"\d+", "9", str(cell)))

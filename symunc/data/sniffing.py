@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from symunc.classes import dataclass
-from symunc.data.grid import Bounds, Row
+from symunc.data.grid import Bounds, FileRow
 from symunc.data.headers import is_unit
-from symunc.data.layout import Layout, find_layouts
+from symunc.data.layout import TableLayout, find_layouts
 from symunc.data.spelling import is_number, split_unit
 from symunc.data.splitting import Dialect
 from symunc.errors import ModelError
@@ -25,7 +25,7 @@ class _Trial:
     """The first lines, split one way."""
 
     dialect: Dialect
-    layout: Layout
+    layout: TableLayout
     votes: list[str]  # the lines in which the split frees a number
 
     @property
@@ -109,14 +109,14 @@ def _try(separator: str, lines: Mapping[int, str], bounds: Bounds, decimal: str 
     start = bounds.first or bounds.header or 0
     dialect = Dialect(separator).fitted_to([line for index, line in lines.items() if index >= start])
     layouts = find_layouts([dialect.row(index, line) for index, line in lines.items()], bounds)
-    layout = layouts[0] if layouts else Layout([], [], bounds)
+    layout = layouts[0] if layouts else TableLayout([], [], bounds)
     votes = [
         lines[row.index].strip() for row in layout.body if _frees_number(separator, row, lines[row.index], decimal)
     ]
     return _Trial(dialect, layout, votes)
 
 
-def _frees_number(separator: str, row: Row, line: str, decimal: str | None) -> bool:
+def _frees_number(separator: str, row: FileRow, line: str, decimal: str | None) -> bool:
     if not separator:
         return is_number(split_unit(row.cells[0])[0], decimal or ".,")
     if separator.isspace() and _NUMBER_THEN_COMMA.search(line):

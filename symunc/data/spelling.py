@@ -46,12 +46,12 @@ class Percentage(float):
     """A number that its sheet shows in per cent."""
 
 
-Cell = str | float | Fault
+FileCell = str | float | Fault
 # An amount is a number with its unit. A stamp is any other cell that is no name: a date, a time or a spoilt number.
-Kind = Literal["", "number", "amount", "stamp", "name"]
+CellKind = Literal["", "number", "amount", "stamp", "name"]
 
 
-def text_of(cell: Cell) -> str:
+def text_of(cell: FileCell) -> str:
     """The cell as a user would quote it."""
     if isinstance(cell, Fault):
         return cell.text
@@ -59,7 +59,7 @@ def text_of(cell: Cell) -> str:
 
 
 @lru_cache(maxsize=4096)
-def kind_of(cell: Cell) -> Kind:
+def kind_of(cell: FileCell) -> CellKind:
     """What sort of cell it is."""
     if cell == "":
         return ""
@@ -70,7 +70,7 @@ def kind_of(cell: Cell) -> Kind:
     return "name" if is_name(cell) else "stamp"
 
 
-def split_unit(cell: Cell) -> tuple[Cell, str]:
+def split_unit(cell: FileCell) -> tuple[FileCell, str]:
     """The number and the unit in a cell such as `1.5 mV`, or else the cell itself and no unit."""
     match = isinstance(cell, str) and _WITH_UNIT.fullmatch(cell.translate(_TO_ASCII))
     if match and is_number(match[1]):
@@ -93,14 +93,14 @@ def number_in(text: str, decimal: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def is_number(cell: Cell, marks: str = ".,") -> bool:
+def is_number(cell: FileCell, marks: str = ".,") -> bool:
     """Whether the cell is a number with one of these decimal marks."""
     if isinstance(cell, str):
         return any(number_in(cell, mark) is not None for mark in marks)
     return isinstance(cell, float)
 
 
-def is_name(cell: Cell) -> bool:
+def is_name(cell: FileCell) -> bool:
     """Whether the cell could be a header or a label, and not a reading that went wrong."""
     if not isinstance(cell, str) or not cell:
         return False

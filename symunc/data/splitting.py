@@ -8,8 +8,8 @@ from functools import cache
 from itertools import groupby
 
 from symunc.classes import dataclass
-from symunc.data.grid import Row
-from symunc.data.spelling import Cell, Fault, is_comment, is_name, kind_of
+from symunc.data.grid import FileRow
+from symunc.data.spelling import Fault, FileCell, is_comment, is_name, kind_of
 from symunc.errors import ModelError
 
 _QUOTED = r'"[^"]*(?:""[^"]*)*"'
@@ -37,14 +37,14 @@ class Dialect:
         """The cells of a full row up to its last number."""
         return self.numeric[-1] + 1
 
-    def row(self, index: int, line: str) -> Row:
+    def row(self, index: int, line: str) -> FileRow:
         """The cells of a line."""
         if self.has_lone_signs:
             line = re.sub(LONE_SIGN, r"\2\1", line)
         text = line.lstrip(_INVISIBLE)
         if self._is_comment(text.removeprefix('"')):
-            return Row(index, self._cells(text.lstrip('"#%/').lstrip(" ")), is_comment=True)
-        return Row(index, self._cells(line))
+            return FileRow(index, self._cells(text.lstrip('"#%/').lstrip(" ")), is_comment=True)
+        return FileRow(index, self._cells(line))
 
     def fitted_to(self, lines: Sequence[str]) -> "Dialect":
         """The dialect with what these lines show of the file's labels and alignment."""
@@ -93,7 +93,7 @@ class Dialect:
             return False
         return is_comment(text) and not (self.numbered_labels and text[1:2].isdigit())
 
-    def _cells(self, line: str) -> Sequence[Cell]:
+    def _cells(self, line: str) -> Sequence[FileCell]:
         if not self.separator:
             return [_unquote(line)]
         if self.separator.startswith(" "):
@@ -105,7 +105,7 @@ class Dialect:
     def _words(self, line: str) -> list[re.Match[str]]:
         return list((_WORD if self.separator == " " else _PHRASE).finditer(line))
 
-    def _spaced_cells(self, line: str) -> Sequence[Cell]:
+    def _spaced_cells(self, line: str) -> Sequence[FileCell]:
         words = self._words(line)
         cells = [_unquote(word[0]) for word in words]
         if not words or not self.spans:

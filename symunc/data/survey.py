@@ -11,7 +11,7 @@ from symunc import limits
 from symunc.data.spelling import Fault
 
 # A cell's row and column, and its fault or that it is shown in per cent.
-Note = tuple[int, int, Fault | Literal["%"]]
+CellNote = tuple[int, int, Fault | Literal["%"]]
 
 _AGGREGATE = re.compile(
     r"(?:AVERAGE|SUM|MEDIAN|STDEV|VAR|MIN|MAX|COUNT|SUBTOTAL)[.A-Z]*\((?:\d+[,;])?\[?"
@@ -38,7 +38,7 @@ def xlsx_extent(sheet: bytes) -> tuple[int, int]:
     return max((int(row) for _, row in cells), default=0), max(columns, default=0) + 1
 
 
-def survey_xlsx(members: dict[str, bytes], name: str) -> Iterator[Note]:
+def survey_xlsx(members: dict[str, bytes], name: str) -> Iterator[CellNote]:
     """The notes on one sheet of an unpacked workbook."""
     if not any(map(_WORTH_SURVEY.search, members.values())):
         return  # openpyxl takes ten times as long as calamine
@@ -67,14 +67,14 @@ def survey_xlsx(members: dict[str, bytes], name: str) -> Iterator[Note]:
                 yield row, column, "%"
 
 
-def survey_xls(data: bytes, shown: str) -> dict[str, list[Note]]:
+def survey_xls(data: bytes, shown: str) -> dict[str, list[CellNote]]:
     """The notes on each sheet, by name."""
     import xlrd
 
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     is_stale = _CALCULATED_XLS not in data and _EMPTY_XLS_RESULT in data
     formats = [getattr(book.format_map.get(style.format_key), "format_str", "") or "" for style in book.xf_list]
-    sheets: dict[str, list[Note]] = {}
+    sheets: dict[str, list[CellNote]] = {}
     for sheet in book.sheets():
         enforce_size(sheet.nrows, sheet.ncols, shown)  # calamine loads every sheet of an xls file on opening it
         notes = sheets[sheet.name] = []
@@ -89,10 +89,10 @@ def survey_xls(data: bytes, shown: str) -> dict[str, list[Note]]:
     return sheets
 
 
-def survey_ods(content: bytes, shown: str) -> dict[str, list[Note]]:
+def survey_ods(content: bytes, shown: str) -> dict[str, list[CellNote]]:
     """The notes on each sheet, by name. The libraries for ods build the whole document, repeated cells and all."""
-    sheets: dict[str, list[Note]] = {}
-    notes: list[Note] = []
+    sheets: dict[str, list[CellNote]] = {}
+    notes: list[CellNote] = []
     row = columns = 0
     for _, element in ElementTree.iterparse(io.BytesIO(content)):
         if element.tag.endswith("}table"):

@@ -5,17 +5,17 @@ from contextlib import suppress
 from dataclasses import replace
 from numbers import Integral
 
-from symunc.data.column import Column, DataFile, Surroundings, cells_of
+from symunc.data.column import DataColumn, DataFile, Surroundings, cells_of
 from symunc.data.decoding import CODE_PAGES
 from symunc.data.extraction import Extraction
-from symunc.data.grid import Grid, Row, show_rows
+from symunc.data.grid import FileGrid, FileRow, show_rows
 from symunc.data.headers import SAYS_UNIT, Header, is_unit, matching, parse_header
-from symunc.data.layout import Layout, find_layouts, is_rule
+from symunc.data.layout import TableLayout, find_layouts, is_rule
 from symunc.data.pairing import require_paired
 from symunc.data.spelling import excerpt, kind_of
 from symunc.errors import ModelError, nearest
 
-__all__ = ["Column", "DataFile", "Table", "cells_of", "require_paired", "source_of"]
+__all__ = ["DataColumn", "DataFile", "Table", "cells_of", "require_paired", "source_of"]
 
 _LISTED_HEADERS = 12
 
@@ -23,7 +23,9 @@ _LISTED_HEADERS = 12
 class Table:
     """A data file. `table["U"]` is the column headed U, and `table[0]` the first."""
 
-    def __init__(self, grid: Grid, source: DataFile, where: str, decimal: str | None, code_page: str | None) -> None:
+    def __init__(
+        self, grid: FileGrid, source: DataFile, where: str, decimal: str | None, code_page: str | None
+    ) -> None:
         self._grid = grid
         self._source = source
         self._where = where
@@ -35,9 +37,9 @@ class Table:
         self._layout = self._layouts[0]
         self._headers = _headers(self._layout, self._layout.header)
         self._width = max((len(row.kinds) for row in self._layout.body), default=0)
-        self._columns: dict[tuple[str | int, str | None], Column] = {}
+        self._columns: dict[tuple[str | int, str | None], DataColumn] = {}
 
-    def column(self, key: str | int, *, unit: str | None = None) -> Column:
+    def column(self, key: str | int, *, unit: str | None = None) -> DataColumn:
         """A column of readings. `table[key]` is short for it.
 
         Args:
@@ -57,7 +59,7 @@ class Table:
             self._columns[key, unit] = self._extract(*found, unit, is_named=isinstance(key, str))
         return self._columns[key, unit]
 
-    def __getitem__(self, key: str | int) -> Column:
+    def __getitem__(self, key: str | int) -> DataColumn:
         return self.column(key)
 
     def __contains__(self, key: object) -> bool:
@@ -80,7 +82,7 @@ class Table:
     def __repr__(self) -> str:
         return f"<Table {self._where}: {self._listed()}>"
 
-    def _headings(self) -> Iterator[tuple[Layout, Row]]:
+    def _headings(self) -> Iterator[tuple[TableLayout, FileRow]]:
         """Each row that may hold a column's name, the likeliest first."""
         for layout in self._layouts:
             rows = [layout.header]
@@ -92,7 +94,7 @@ class Table:
                     rows += [row for row in layout.above if row.label and row.filled[0] < layout.typical.filled[0]]
             yield from ((layout, row) for row in rows if row)
 
-    def _named(self, wanted: str) -> tuple[Layout, Row | None, Header]:
+    def _named(self, wanted: str) -> tuple[TableLayout, FileRow | None, Header]:
         for layout, row in self._headings():
             found = self._matches(wanted, layout, row)
             if len(found) > 1:
@@ -104,7 +106,7 @@ class Table:
         suggestion = nearest(wanted, [header.name for header in self._headers])
         raise ModelError(f'{self._where} has no column "{wanted}".', suggestion + self._choices())
 
-    def _numbered(self, position: int) -> tuple[Layout, Row | None, Header]:
+    def _numbered(self, position: int) -> tuple[TableLayout, FileRow | None, Header]:
         if self._grid.error_by_position:
             raise self._grid.error_by_position
         width = max([self._width, *(header.column + 1 for header in self._headers)])
@@ -114,7 +116,7 @@ class Table:
         unnamed = Header(position, "", str(position))
         return self._layout, self._layout.header, next((h for h in self._headers if h.column == position), unnamed)
 
-    def _matches(self, wanted: str, layout: Layout, row: Row) -> list[Header]:
+    def _matches(self, wanted: str, layout: TableLayout, row: FileRow) -> list[Header]:
         written = _headers(layout, row)
         found = matching(wanted, written)
         if found or not self._guessed_code_page or wanted.isascii():
@@ -130,7 +132,9 @@ class Table:
                 break
         return found
 
-    def _extract(self, layout: Layout, row: Row | None, header: Header, unit: str | None, *, is_named: bool) -> Column:
+    def _extract(
+        self, layout: TableLayout, row: FileRow | None, header: Header, unit: str | None, *, is_named: bool
+    ) -> DataColumn:
         if not layout.body:
             raise ModelError(f"{self._where}: column {header.name} is empty, or holds no number.", self._choices())
         first = layout.first_under(row)
@@ -149,7 +153,7 @@ class Table:
         is_adjacent = beside is not None and beside.column in _following(layout, header.column)
         place = Surroundings(self._where, self._grid, header, above, below, layout.units, unit, beside, is_adjacent)
         cells = Extraction(self._grid, layout, row, place, first, self._decimal, is_named).cells(self._source)
-        return Column(cells, range(len(cells.values)))
+        return DataColumn(cells, range(len(cells.values)))
 
     def _listed(self) -> str:
         names = [f'"{excerpt(header.text)}"' for header in self._headers] or [*map(str, range(self._width))]
@@ -170,7 +174,7 @@ def source_of(table: Table) -> DataFile:
     return table._source
 
 
-def _headers(layout: Layout, row: Row | None) -> list[Header]:
+def _headers(layout: TableLayout, row: FileRow | None) -> list[Header]:
     if row is None:
         return []
     texts = [*map(row.text, range(len(row.kinds)))]
@@ -180,13 +184,13 @@ def _headers(layout: Layout, row: Row | None) -> list[Header]:
     return [parse_header(column, text) for column, text in enumerate(texts) if text]
 
 
-def _following(layout: Layout, column: int) -> range:
+def _following(layout: TableLayout, column: int) -> range:
     """The columns after this one, up to the next that holds numbers."""
     later = [other for other in layout.typical.numeric if other > column]
     return range(column + 1, min(later, default=len(layout.typical.kinds) + 1))
 
 
-def _unit_column(layout: Layout, header: Row | None, column: int) -> Header | None:
+def _unit_column(layout: TableLayout, header: FileRow | None, column: int) -> Header | None:
     """The column of units that follows this one before the next numbers, or else one whose header says so."""
     typical = layout.typical
     worded = {other for row in layout.body if column in row.numeric for other in row.filled} - {*typical.numeric}

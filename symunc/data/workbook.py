@@ -13,8 +13,8 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 
 from symunc import limits
 from symunc.data import survey
-from symunc.data.grid import Bounds, Row, Scan
-from symunc.data.spelling import Cell, Fault, Percentage, is_comment
+from symunc.data.grid import Bounds, FileRow, Scan
+from symunc.data.spelling import Fault, FileCell, Percentage, is_comment
 from symunc.errors import ModelError, nearest
 from symunc.process import quiet_warnings
 
@@ -22,7 +22,7 @@ _HEAD_ROWS = 500
 
 
 class SheetGrid:
-    """The Grid of one sheet."""
+    """The grid of one sheet."""
 
     separator = ""
     error_by_position: ModelError | None = None
@@ -34,22 +34,22 @@ class SheetGrid:
         first_cells = (next((cell for cell in row if cell != ""), "") for row in values[:_HEAD_ROWS])
         self._has_numbered_labels = not any(isinstance(cell, int | float) for cell in first_cells)
 
-    def head(self) -> list[Row]:
+    def head(self) -> list[FileRow]:
         rows = range(len(self._values))
         top = next((index for index in rows if self.row(index).filled), 0)
         starts = (top, self.bounds.header or top, self.bounds.first or top)
         return [*map(self.row, sorted({index for start in starts for index in rows[start : start + _HEAD_ROWS]}))]
 
-    def row(self, index: int) -> Row:
+    def row(self, index: int) -> FileRow:
         cells = [_cell(value) for value in self._values[index]]
         opening = next((cell for cell in cells if cell != ""), "")
         if not isinstance(opening, str) or not is_comment(opening):
-            return Row(index, cells)
+            return FileRow(index, cells)
         is_header = opening in ("#", "%") and all(isinstance(cell, str) for cell in cells)
         if is_header or (self._has_numbered_labels and opening[1:2].isdigit()):
-            return Row(index, cells)
+            return FileRow(index, cells)
         cells[cells.index(opening)] = opening.lstrip("#%/ ")
-        return Row(index, cells, is_comment=True)
+        return FileRow(index, cells, is_comment=True)
 
     def scan(self, column: int, first: int) -> Scan:
         scan = Scan.blank(len(self._values) - first)
@@ -77,7 +77,7 @@ def read_sheet(data: bytes, shown: str, sheet: str | int | None) -> tuple[str, l
     """The name and the cells of the sheet asked for, or else of the only one that holds anything."""
     with _reporting_damage(shown), quiet_warnings("openpyxl"):  # of styles that it cannot keep
         members = _unpacked(data, shown) if data.startswith(b"PK") else {}
-        notes: dict[str, list[survey.Note]] = {}
+        notes: dict[str, list[survey.CellNote]] = {}
         if not members:
             notes = survey.survey_xls(data, shown)
         elif "content.xml" in members:
@@ -151,7 +151,7 @@ def _listed(names: Sequence[str]) -> str:
     return ", ".join(f'"{name}"' for name in names)
 
 
-def _cell(value: object) -> Cell:
+def _cell(value: object) -> FileCell:
     if isinstance(value, str):
         return value.strip()
     if isinstance(value, Fault | Percentage):

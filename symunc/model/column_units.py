@@ -6,8 +6,8 @@ from dataclasses import replace
 from enum import Enum, auto
 
 from symunc.classes import dataclass
-from symunc.data.column import Cells, Column, Doubt, Reading, Surroundings, cells_of
-from symunc.data.grid import Row
+from symunc.data.column import Ambiguity, Cells, DataColumn, Reading, Surroundings, cells_of
+from symunc.data.grid import FileRow
 from symunc.data.headers import BRACKETED, SAYS_UNIT, bare_unit, is_unit, parse_header
 from symunc.data.spelling import kind_of
 from symunc.errors import ModelError
@@ -73,7 +73,7 @@ class ColumnUnit:
 
     text: str
     basis: str
-    doubts: tuple[Doubt, ...] = ()
+    doubts: tuple[Ambiguity, ...] = ()
 
 
 def understood(text: str, target: Unit | None, own_units: tuple[str, ...]) -> str:
@@ -115,7 +115,7 @@ def choose_unit(cells: Cells, target: Unit | None, own_units: tuple[str, ...]) -
     if usable:
         return _with_rivals(usable[0], [other for other in usable if other.fits(target)], cells, own_units)
     doubts = [
-        Doubt("unknown-unit", mention.text, "unit=")
+        Ambiguity("unknown-unit", mention.text, "unit=")
         for mention in unknown
         if (mention.standing is _Standing.STATED or target.dimension) and not _is_remark(mention)
     ]
@@ -160,7 +160,7 @@ def _with_rivals(chosen: _Mention, others: list[_Mention], cells: Cells, own_uni
     return ColumnUnit(chosen.text, chosen.basis, tuple(map(_as_doubt, rivals[:1])))
 
 
-def _possible_units(hints: list[_Mention], target: Unit) -> list[Doubt]:
+def _possible_units(hints: list[_Mention], target: Unit) -> list[Ambiguity]:
     if not target.parts:
         # A plain number fits no unit, so only what is plainly one is worth a question.
         return [_as_doubt(hint) for hint in hints if hint.standing is _Standing.LIKELY]
@@ -170,15 +170,15 @@ def _possible_units(hints: list[_Mention], target: Unit) -> list[Doubt]:
     return [*map(_as_doubt, fitting)]
 
 
-def _as_doubt(mention: _Mention) -> Doubt:
-    return Doubt("possible-unit", mention.text, f'unit="{mention.text}"')
+def _as_doubt(mention: _Mention) -> Ambiguity:
+    return Ambiguity("possible-unit", mention.text, f'unit="{mention.text}"')
 
 
 def item_unit(item: Reading) -> str:
     """The unit that a data file gives one of its numbers, for an amount such as `u=column[0]`."""
     if item._column is None:
         return ""
-    cells = cells_of(Column(item._column._whole, range(item._position, item._position + 1)))
+    cells = cells_of(DataColumn(item._column._whole, range(item._position, item._position + 1)))
     try:
         return choose_unit(cells, None, ()).text
     except ModelError:  # it may be one of the model's own units, and is checked with them
@@ -305,14 +305,14 @@ def _above(place: Surroundings, *, only_labelled: bool) -> Iterator[_Mention]:
                 yield from _in_description(row, other, is_aligned=other == column and other in _columns_of(row))
 
 
-def _columns_of(row: Row) -> list[int]:
+def _columns_of(row: FileRow) -> list[int]:
     """The cells that speak of the column under them. A title or a label at the left speaks of all."""
     if all(map(is_unit, map(row.text, row.filled))):
         return row.filled
     return [column for column in row.filled if column or len(row.filled) > 1]
 
 
-def _in_description(row: Row, column: int, *, is_aligned: bool) -> Iterator[_Mention]:
+def _in_description(row: FileRow, column: int, *, is_aligned: bool) -> Iterator[_Mention]:
     text = row.text(column)
     units = [bare_unit(match[0]) for match in BRACKETED.finditer(text)]
     if SAYS_UNIT.search(row.label):

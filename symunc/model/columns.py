@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symunc.algebra.numeric import NIL, decimal
-from symunc.data.column import Cells, Column, Doubt, Reading, cells_of
+from symunc.data.column import Ambiguity, Cells, DataColumn, Reading, cells_of
 from symunc.data.headers import bare_unit
 from symunc.data.spelling import Percentage
 from symunc.errors import ModelError
@@ -105,7 +105,7 @@ def typed_in_unit(draft: Draft, given: object, declared: str) -> tuple[Decimal, 
 
 def _parts(given: object) -> Iterator[tuple[Positions, Cells]]:
     """Each column that the numbers were taken from, with their positions among the numbers."""
-    if isinstance(given, Column):
+    if isinstance(given, DataColumn):
         yield slice(None), cells_of(given)
         return
     items = [given] if isinstance(given, Reading) else given
@@ -117,7 +117,7 @@ def _parts(given: object) -> Iterator[tuple[Positions, Cells]]:
             found.setdefault(item._column._whole, {})[position] = item._position
     for whole, taken in found.items():
         positions = slice(None) if len(taken) == len(items) else np.array(list(taken))
-        yield positions, cells_of(Column(whole, np.array(list(taken.values()))))
+        yield positions, cells_of(DataColumn(whole, np.array(list(taken.values()))))
 
 
 def _origin(cells: Cells, choice: ColumnUnit, unit: Unit, own_units: tuple[str, ...]) -> Origin:
@@ -129,7 +129,7 @@ def _origin(cells: Cells, choice: ColumnUnit, unit: Unit, own_units: tuple[str, 
     # A slice that leaves a doubtful row out has settled it.
     doubts += [doubt for doubt in cells.doubts if doubt.kind != "kept" or doubt.row in cells.rows]
     if choice.basis == "declared" and str(unit) == "%" and _is_shown_in_percent(cells):
-        doubts.append(Doubt("percent", "%", 'unit="%"'))
+        doubts.append(Ambiguity("percent", "%", 'unit="%"'))
     return replace(origin, doubts=tuple(doubts))
 
 

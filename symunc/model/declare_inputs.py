@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy
 
-from symunc.data.column import Column
+from symunc.data.column import DataColumn
 from symunc.errors import ModelError
 from symunc.model.arguments import (
     described,
@@ -80,7 +80,7 @@ def declare_input(draft: Draft, naming: dict[str, Any], value: object, component
             readings = Readings(value)
         unit = unit_or_header(draft, declared.unit or "", readings._given)
         declared = replace(declared, unit=unit, series=series_in_unit(draft, readings._series, readings._given, unit))
-        if isinstance(readings._given, Column):
+        if isinstance(readings._given, DataColumn):
             draft.columns[name] = readings._given
         if readings._rows is not None:
             draft.rows[name] = readings._rows

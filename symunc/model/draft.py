@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from symunc import limits
 from symunc.algebra.tree import Expr
-from symunc.data.table import Column, DataFile
+from symunc.data.table import DataColumn, DataFile
 from symunc.errors import ModelError, nearest
 from symunc.model import caller
 from symunc.model.arguments import as_name, as_text, described, optional_text
@@ -40,10 +40,10 @@ class Draft:
         self.sampling: Sampling | None = None
         self.listed: defaultdict[str, list[Any]] = defaultdict(list)  # by field of Declarations
         self.lookups: defaultdict[str, list[Lookup]] = defaultdict(list)  # by characteristic
-        self.columns: dict[str, Column] = {}  # by input
+        self.columns: dict[str, DataColumn] = {}  # by input
         self.rows: dict[str, NDArray[Any]] = {}  # of a masked array's or a pandas column's readings, by input
         self.points: tuple[int, str, str] | None = None  # how many, with what first had so many, and its place
-        self.point_columns: list[Column] = []
+        self.point_columns: list[DataColumn] = []
         self.tabulation: Tabulation | None = None
         self.data_files: list[DataFile] = []
         self._order: dict[str, int] = {}

@@ -9,7 +9,7 @@ import numpy as np
 
 from symunc import limits
 from symunc.classes import dataclass
-from symunc.data.column import Column
+from symunc.data.column import DataColumn
 from symunc.errors import ModelError
 from symunc.model import arguments
 from symunc.model.arguments import as_list, described
@@ -102,7 +102,7 @@ def _is_sequence(value: object) -> bool:
 def _listed(column: Any) -> Any:
     """A data file's column, an array or a list, which later changes by the user do not reach."""
     refuse_foreign(column, "the argument of Each")
-    if isinstance(column, Column):
+    if isinstance(column, DataColumn):
         return column
     if isinstance(column, np.ma.MaskedArray):
         if np.ma.is_masked(column):
@@ -114,7 +114,7 @@ def _listed(column: Any) -> Any:
 
 
 def _holds_lists(column: Any) -> bool:
-    if isinstance(column, Column):
+    if isinstance(column, DataColumn):
         return False
     if isinstance(column, np.ndarray) and column.dtype.kind != "O":
         return column.ndim > 1

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from symunc import limits
-from symunc.data.column import Column, Reading, cells_of
+from symunc.data.column import DataColumn, Reading, cells_of
 from symunc.data.pairing import first_empty_cell
 from symunc.errors import ModelError
 from symunc.model import arguments, caller
@@ -54,7 +54,7 @@ def settled(draft: Draft, amount: Amount, unit: str | None) -> Amount:
         raise ModelError(f"{what} has several numbers at each point.", "Give one for each point, as in Each([1, 2]).")
     (given,) = each._columns
     own_unit, relative = amount.unit, amount.relative
-    if isinstance(given, Column):
+    if isinstance(given, DataColumn):
         own_unit = own_unit or _column_unit(draft, given, unit)
         numbers = numbers_of(draft, each, own_unit or unit or "", what, temperature=not amount.is_size)
     elif own_unit or _are_plain(given):
@@ -69,7 +69,7 @@ def settled(draft: Draft, amount: Amount, unit: str | None) -> Amount:
 
 def _count_points(draft: Draft, each: Each, what: str) -> None:
     """Every Each of a model has the same number of points, and a data file's columns have no gaps."""
-    columns = [given for given in each._columns if isinstance(given, Column)]
+    columns = [given for given in each._columns if isinstance(given, DataColumn)]
     if columns and (empty := first_empty_cell([*draft.point_columns, *columns])):
         column, row = empty
         cells = cells_of(column)
@@ -102,7 +102,7 @@ def _lowered(what: str) -> str:
 
 def _read(each: Each, given: Any, what: str) -> tuple[Numbers, tuple[Decimal, ...] | None]:
     """A column as doubles, and as it was typed where doubles do not hold every digit."""
-    if isinstance(given, Column):
+    if isinstance(given, DataColumn):
         return cells_of(given).values, None
     if isinstance(given, np.ndarray) and given.ndim > 1:
         raise ModelError(f"{what} holds an array of shape {given.shape}.", "Pass one column of it.")
@@ -169,7 +169,7 @@ def _are_plain(given: Any) -> bool:
     return not any(isinstance(item, str | Amount | Reading) or hasattr(item, "is_Symbol") for item in given)
 
 
-def _column_unit(draft: Draft, column: Column, unit: str | None) -> str:
+def _column_unit(draft: Draft, column: DataColumn, unit: str | None) -> str:
     """A share is kept as one, and anything else stays in the file's unit."""
     cells = cells_of(column)
     stated = choose_unit(cells, None, draft.own_units).text

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from symunc.algebra.numeric import decimal
-from symunc.data.table import Column, require_paired
+from symunc.data.table import DataColumn, require_paired
 from symunc.errors import ModelError
 from symunc.model.arguments import as_list, as_number, is_number
 from symunc.model.columns import in_unit, typed_in_unit
@@ -30,7 +30,7 @@ class Rows:
 
     def __init__(self, given: Mapping[str, object]) -> None:
         self.given = given
-        require_paired([column for column in given.values() if isinstance(column, Column)])
+        require_paired([column for column in given.values() if isinstance(column, DataColumn)])
         _require_same_rows(given)
         self._columns: dict[str, Any] = {}
         for what, column in given.items():
@@ -95,7 +95,7 @@ class Rows:
             return column
         if isinstance(column, list):
             return [item for item, kept in zip(column, self._kept, strict=True) if kept]
-        if isinstance(column, Column):
+        if isinstance(column, DataColumn):
             return column[self._kept]
         return np.asarray(column)[self._kept]
 
@@ -104,7 +104,7 @@ def _sequence(column: object, what: str) -> object:
     """Something that can be read twice, which a generator cannot."""
     if column is None and what not in ("x", "y"):
         return None
-    if isinstance(column, Column) or hasattr(column, "__array__") or hasattr(column, "magnitude"):
+    if isinstance(column, DataColumn) or hasattr(column, "__array__") or hasattr(column, "magnitude"):
         return column
     return as_list(column, what)
 
@@ -120,7 +120,7 @@ def _mask(column: object) -> Any:
 
 def _refuse_missing(column: Any, what: str) -> None:
     """The usual advice, to drop the entry, would shift every later pair."""
-    if isinstance(column, Column) or hasattr(column, "magnitude"):
+    if isinstance(column, DataColumn) or hasattr(column, "magnitude"):
         return
     array = None
     if hasattr(column, "__array__"):
@@ -147,7 +147,7 @@ def _require_same_rows(given: Mapping[str, Any]) -> None:
 
 def _lost_digits(column: Any, values: Numbers, what: str) -> tuple[Decimal, ...] | None:
     """The entries as decimals, where strings, decimals or long integers hold more digits than the doubles."""
-    if isinstance(column, Column) or not len(values):
+    if isinstance(column, DataColumn) or not len(values):
         return None
     items = column
     if not isinstance(column, list):

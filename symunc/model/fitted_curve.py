@@ -11,7 +11,7 @@ import sympy
 from symunc import limits
 from symunc.algebra.numeric import decimal, precise
 from symunc.algebra.tree import symbol
-from symunc.data.table import Column
+from symunc.data.table import DataColumn
 from symunc.errors import ModelError, located
 from symunc.model import caller
 from symunc.model.amounts import value_of
@@ -279,7 +279,7 @@ def _readings(draft: Draft, given: object, unit: str) -> tuple[Decimal, ...]:
     items: list[object]
     if is_number(given) or isinstance(given, str) or not hasattr(given, "__iter__"):
         items = [given]
-    elif isinstance(given, Column) or hasattr(given, "__array__"):
+    elif isinstance(given, DataColumn) or hasattr(given, "__array__"):
         values, _ = in_unit(draft, as_numbers(given, "y"), given, unit)
         items = [decimal(value) for value in values.tolist()]
     else:

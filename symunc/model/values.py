@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 
 from symunc import limits
-from symunc.data.column import Column, Reading, cells_of
+from symunc.data.column import DataColumn, Reading, cells_of
 from symunc.errors import ModelError, choose
 from symunc.model.arguments import as_dof, as_list, as_number, as_size, described, is_number
 from symunc.model.components import Size
@@ -219,7 +219,7 @@ def _exact_readings(values: object) -> tuple[Decimal, Numbers]:
 
 def as_numbers(values: object, what: str) -> Numbers:
     """A copy of a list, an array, a pandas column or a data file's column."""
-    if isinstance(values, Column):
+    if isinstance(values, DataColumn):
         return cells_of(values).values
     refuse_foreign(values, what)
     if hasattr(values, "__array__"):

@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from symunc.classes import dataclass
-from symunc.data.column import Doubt
+from symunc.data.column import Ambiguity
 from symunc.model.declarations.base import Amount, Declaration, Named, Numbers, PerPoint
 
 
@@ -29,7 +29,7 @@ class Origin:
     unit: str = ""
     basis: str = ""  # where the file gives the unit: header, row, above, beside or suffix; or stated, or declared
     left_out: tuple[tuple[int, int], ...] = ()  # the first and last of each run of rows that are no readings
-    doubts: tuple[Doubt, ...] = ()
+    doubts: tuple[Ambiguity, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
