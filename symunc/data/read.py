@@ -17,6 +17,7 @@ from symunc.errors import ModelError, choose, nearest
 BACKSLASH_REMEDY = r'Write a path with forward slashes, as in "data/new.csv", or put r before it: r"data\new.csv".'
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MARKUP_OPENINGS = (b"<?xml", b"<!doctype", b"<html", b"<table", b"{\\rtf")
+_OPENING_BYTES = 200  # room for blank lines before the first tag
 
 
 def read_table(
@@ -46,27 +47,38 @@ def read_table(
         raise ModelError(f"{shown} is a text file, so it has no sheet {sheet!r}.", "Leave out sheet=.")
     else:
         text, guessed_code_page = decode_table(data, shown, encoding)
-        if text[:200].lstrip().lower().startswith(_MARKUP_OPENINGS):
+        if text[:_OPENING_BYTES].lstrip().lower().startswith(_MARKUP_OPENINGS):
             remedy = "Open it in a spreadsheet, and save it as CSV, xlsx or ods."
             raise ModelError(f"{shown} holds HTML, XML or other markup, not a plain table or a workbook.", remedy)
         if last is not None:
             text = b"\n".join(text.split(b"\n", last)[:last])
         grid = TextGrid(text, shown, decimal, bounds)
-    if (start := first or header or 0) > max(grid.row_numbers[-1:], default=0):
+    start = first or header or 0
+    last_row = max(grid.row_numbers[-1:], default=0)
+    if start > last_row:
         raise ModelError(f"{where} ends before row {start}.", "Count the rows from 1, as an editor does.")
     return Table(grid, source, where, decimal, guessed_code_page)
 
 
 def _bounds(header: int | None, first: int | None, last: int | None) -> Bounds:
+    """The rows that a model counts from 1, checked and counted from 0."""
+    header_index = first_index = None
     lowest = 1
-    for name, row in (("header", None if header is False else header), ("first", first), ("last", last)):
-        if row is None:
-            continue
-        if isinstance(row, bool) or not isinstance(row, Integral) or not lowest <= row <= sys.maxsize:
-            remedy = f"Count the rows from 1, as an editor does, and give {lowest} or more. No header is header=False."
-            raise ModelError(f"{name} cannot be {row!r}.", remedy)
-        lowest = row + 1 if name == "header" else row
-    return Bounds(header - 1 if header else None, first - 1 if first else None, header is False, last is not None)
+    if header is not None and header is not False:
+        _check_row("header", header, lowest)
+        header_index, lowest = header - 1, header + 1
+    if first is not None:
+        _check_row("first", first, lowest)
+        first_index, lowest = first - 1, first
+    if last is not None:
+        _check_row("last", last, lowest)
+    return Bounds(header_index, first_index, is_headerless=header is False, is_cut=last is not None)
+
+
+def _check_row(option: str, row: int, lowest: int) -> None:
+    if isinstance(row, bool) or not isinstance(row, Integral) or not lowest <= row <= sys.maxsize:
+        remedy = f"Count the rows from 1, as an editor does, and give {lowest} or more. No header is header=False."
+        raise ModelError(f"{option} cannot be {row!r}.", remedy)
 
 
 def _check_options(sheet: object, decimal: object, encoding: object) -> None:
@@ -83,13 +95,7 @@ def _read_bytes(path: Path, shown: str) -> bytes:
         if path.is_dir():
             raise ModelError(f"{shown} is a folder, not a data file.", "Give the name of a file in it.")
         if not path.exists():
-            if escape := re.search(r"[\0-\x1f]", str(path)):
-                raise ModelError(f"Python took a backslash in the path for the escape {escape[0]!r}.", BACKSLASH_REMEDY)
-            neighbours = sorted(entry.name for entry in path.parent.iterdir()) if path.parent.is_dir() else []
-            remedy = f"{nearest(path.name, neighbours)}The path is taken from the model file's folder."
-            if "\\" in shown:
-                remedy += " A backslash parts folders only on Windows, and a forward slash everywhere."
-            raise ModelError(f"The data file {shown} does not exist.", remedy)
+            raise _missing_file(path, shown)
         if not path.is_file():
             raise ModelError(f"{shown} is not a regular file.", "Save the readings in a file first.")
         size = path.stat().st_size
@@ -98,3 +104,15 @@ def _read_bytes(path: Path, shown: str) -> bytes:
     except OSError as error:
         remedy = "Check its name and permissions, and close any program that holds it."
         raise ModelError(f"{shown} cannot be read: {error.strerror}.", remedy) from None
+
+
+def _missing_file(path: Path, shown: str) -> ModelError:
+    if escape := re.search(r"[\0-\x1f]", str(path)):
+        return ModelError(f"Python took a backslash in the path for the escape {escape[0]!r}.", BACKSLASH_REMEDY)
+    neighbours = []
+    if path.parent.is_dir():
+        neighbours = sorted(entry.name for entry in path.parent.iterdir())
+    remedy = f"{nearest(path.name, neighbours)}The path is taken from the model file's folder."
+    if "\\" in shown:
+        remedy += " A backslash parts folders only on Windows, and a forward slash everywhere."
+    return ModelError(f"The data file {shown} does not exist.", remedy)
