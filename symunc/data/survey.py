@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
+from itertools import product
 from typing import Literal
 from xml.etree import ElementTree
 from zipfile import ZipFile
@@ -19,6 +20,7 @@ _AGGREGATE = re.compile(
 )
 _PERCENT_FORMAT = re.compile(r'(?:[^"\\%]|"[^"]*"|\\.)*%')  # a sign in quotes scales nothing
 _WORTH_SURVEY = re.compile(rb"""<(?:\w+:)?f[ >]|t=["']e["']|numFmtId=["'](?:9|10)["']|formatCode=[^>]*%""")
+_FILLED_XLSX_CELL = re.compile(rb"""[<:]c [^>]*?\br=["']([A-Z]+)(\d+)[^>/]*>(?!</)""")
 # openpyxl knows only the older of the two sets of namespaces.
 _STRICT = re.compile(rb"http://purl.oclc.org/ooxml/(spreadsheetml|officeDocument)/")
 _CALCULATED_XLS = b"\xc1\x01\x08\x00\xc1\x01"  # the RecalcId record, in which a spreadsheet signs its results
@@ -33,9 +35,11 @@ def enforce_size(rows: int, columns: int, shown: str) -> None:
 
 def xlsx_extent(sheet: bytes) -> tuple[int, int]:
     """The rows and columns up to the last cell that is not empty, in a sheet's XML."""
-    cells = re.findall(rb"""[<:]c [^>]*?\br=["']([A-Z]+)(\d+)[^>/]*>(?!</)""", sheet)
-    columns = map(_column_number, map(bytes.decode, {letters for letters, _ in cells}))
-    return max((int(row) for _, row in cells), default=0), max(columns, default=0) + 1
+    last_row, columns = 0, {b"A"}
+    for letters, row in _FILLED_XLSX_CELL.findall(sheet):
+        last_row = max(last_row, int(row))
+        columns.add(letters)
+    return last_row, max(_column_number(letters.decode()) for letters in columns) + 1
 
 
 def survey_xlsx(members: dict[str, bytes], name: str) -> Iterator[CellNote]:
@@ -49,12 +53,15 @@ def survey_xlsx(members: dict[str, bytes], name: str) -> Iterator[CellNote]:
         for member, content in members.items():
             archive.writestr(member, _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", content))
     is_stale = re.search(rb"fullCalcOnLoad=.(?:1|true)", members["xl/workbook.xml"])
-    sheets = [openpyxl.load_workbook(packed, read_only=True, data_only=only)[name] for only in (True, False)]
-    for sheet in sheets:
+    with_results = openpyxl.load_workbook(packed, read_only=True, data_only=True)[name]
+    with_formulas = openpyxl.load_workbook(packed, read_only=True, data_only=False)[name]
+    for sheet in (with_results, with_formulas):
         sheet.reset_dimensions()  # the stated ones may be wrong
-    for row, (results, sources) in enumerate(zip(*(sheet.rows for sheet in sheets), strict=True)):
+    for row, (results, sources) in enumerate(zip(with_results.rows, with_formulas.rows, strict=True)):
         for column, (cell, source) in enumerate(zip(results, sources, strict=True)):
-            formula = str(getattr(source.value, "text", source.value))[1:] if source.data_type == "f" else ""
+            formula = ""
+            if source.data_type == "f":
+                formula = str(getattr(source.value, "text", source.value))[1:]  # an array formula is an object
             # Libraries that cannot calculate save no result, or a zero and a request to calculate on opening.
             has_no_result = (cell.value is None and cell.data_type != "str") or (is_stale and not cell.value)
             if cell.data_type == "e":
@@ -93,43 +100,57 @@ def survey_ods(content: bytes, shown: str) -> dict[str, list[CellNote]]:
     """The notes on each sheet, by name. The libraries for ods build the whole document, repeated cells and all."""
     sheets: dict[str, list[CellNote]] = {}
     notes: list[CellNote] = []
-    row = columns = 0
+    row = width = 0
     for _, element in ElementTree.iterparse(io.BytesIO(content)):
         if element.tag.endswith("}table"):
-            sheets[_attributes(element).get("name", "")], notes, row, columns = notes, [], 0, 0
+            sheets[_attributes(element).get("name", "")] = notes
+            notes, row, width = [], 0, 0
         elif element.tag.endswith("}table-row"):
-            end, column = row + int(_attributes(element).get("number-rows-repeated", 1)), 0
-            for cell in element:
-                attributes, paragraphs = _attributes(cell), cell.findall("{*}p")
-                start, column = column, column + int(attributes.get("number-columns-repeated", 1))
-                if paragraphs or attributes.keys() & {"value-type", "formula"}:
-                    columns = max(columns, column)
-                    enforce_size(end, columns, shown)  # calamine loads every sheet of an ods file on opening it
-                    if note := _ods_note(attributes, paragraphs, row, start):
-                        notes += [(down, across, note) for down in range(row, end) for across in range(start, column)]
-            row = end
+            rows = range(row, row + int(_attributes(element).get("number-rows-repeated", 1)))
+            for columns, cell in _filled_ods_cells(element):
+                width = max(width, columns.stop)
+                enforce_size(rows.stop, width, shown)  # calamine loads every sheet of an ods file on opening it
+                if note := _ods_note(cell, rows.start, columns.start):
+                    notes += [(down, across, note) for down, across in product(rows, columns)]
+            row = rows.stop
             element.clear()
     return sheets
+
+
+def _filled_ods_cells(row: ElementTree.Element) -> Iterator[tuple[range, ElementTree.Element]]:
+    """Each cell that holds something, with the columns over which it is repeated."""
+    start = 0
+    for cell in row:
+        attributes = _attributes(cell)
+        end = start + int(attributes.get("number-columns-repeated", 1))
+        if "value-type" in attributes or "formula" in attributes or cell.findall("{*}p"):
+            yield range(start, end), cell
+        start = end
 
 
 def _attributes(element: ElementTree.Element) -> dict[str, str]:
     return {name.rpartition("}")[2]: value for name, value in element.items()}
 
 
-def _ods_note(
-    cell: dict[str, str], paragraphs: list[ElementTree.Element], row: int, column: int
-) -> Fault | Literal["%"] | None:
-    formula, kind = cell.get("formula", "").partition("=")[2], cell.get("value-type")
-    text = "".join(piece for paragraph in paragraphs for piece in paragraph.itertext())
+def _ods_note(cell: ElementTree.Element, row: int, column: int) -> Fault | Literal["%"] | None:
+    attributes, paragraphs = _attributes(cell), cell.findall("{*}p")
+    formula, kind = attributes.get("formula", "").partition("=")[2], attributes.get("value-type")
+    text = ""
+    for paragraph in paragraphs:
+        text += "".join(paragraph.itertext())
     if kind == "error" or (formula and text.startswith(("#", "Err:"))):
         return _error(text)
-    has_result = kind in ("string", "date", "time", "boolean") or "value" in cell
+    has_result = kind in ("string", "date", "time", "boolean") or "value" in attributes
     gives_empty_text = not kind and paragraphs and not text
     if formula and not has_result and not gives_empty_text:
         return _uncalculated(formula)
     if not has_result and text.strip():
         return Fault(text, "has no stored value", "Open the workbook in a spreadsheet and save it.")
-    return _summary(formula, row, column) or ("%" if kind == "percentage" else None)
+    if summary := _summary(formula, row, column):
+        return summary
+    if kind == "percentage":
+        return "%"
+    return None
 
 
 def _error(text: str) -> Fault:
@@ -151,4 +172,8 @@ def _summary(formula: str, row: int, column: int) -> Fault | None:
 
 
 def _column_number(letters: str) -> int:
-    return sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters))) - 1
+    """0 for A, 25 for Z and 26 for AA."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1

@@ -18,7 +18,7 @@ from symunc.data.spelling import Fault, FileCell, Percentage, is_comment
 from symunc.errors import ModelError, nearest
 from symunc.process import quiet_warnings
 
-_HEAD_ROWS = 500
+_HEAD_ROWS = 500  # more than any preamble, and few enough to look at each cell
 
 
 class SheetGrid:
@@ -31,18 +31,21 @@ class SheetGrid:
         self._values = values
         self.bounds = bounds
         self.row_numbers = np.arange(1, len(values) + 1)
-        first_cells = (next((cell for cell in row if cell != ""), "") for row in values[:_HEAD_ROWS])
+        # Where no row starts with a number, #1 and #2 are labels and no comments.
+        first_cells = map(_first_filled, values[:_HEAD_ROWS])
         self._has_numbered_labels = not any(isinstance(cell, int | float) for cell in first_cells)
 
     def head(self) -> list[FileRow]:
         rows = range(len(self._values))
         top = next((index for index in rows if self.row(index).filled), 0)
-        starts = (top, self.bounds.header or top, self.bounds.first or top)
-        return [*map(self.row, sorted({index for start in starts for index in rows[start : start + _HEAD_ROWS]}))]
+        indices: set[int] = set()
+        for start in (top, self.bounds.header or top, self.bounds.first or top):
+            indices.update(rows[start : start + _HEAD_ROWS])
+        return list(map(self.row, sorted(indices)))
 
     def row(self, index: int) -> FileRow:
-        cells = [_cell(value) for value in self._values[index]]
-        opening = next((cell for cell in cells if cell != ""), "")
+        cells = list(map(_cell, self._values[index]))
+        opening = _first_filled(cells)
         if not isinstance(opening, str) or not is_comment(opening):
             return FileRow(index, cells)
         is_header = opening in ("#", "%") and all(isinstance(cell, str) for cell in cells)
@@ -54,7 +57,9 @@ class SheetGrid:
     def scan(self, column: int, first: int) -> Scan:
         scan = Scan.blank(len(self._values) - first)
         for offset, row in enumerate(self._values[first:]):
-            value = row[column] if column < len(row) else ""
+            if column >= len(row):
+                continue
+            value = row[column]
             may_be_comment = isinstance(row[0], str) and not row[0][:1].isalnum()
             if type(value) is float and math.isfinite(value) and not may_be_comment:
                 scan.values[offset] = value
@@ -70,13 +75,18 @@ class SheetGrid:
 
     def labelled_rows(self) -> Iterable[int]:
         labelled = [index for index, row in enumerate(self._values) if isinstance(row[0], str) and row[0]]
-        return labelled if 2 * len(labelled) < len(self._values) else ()
+        if len(labelled) >= len(self._values) / 2:
+            return ()  # where most rows have a label, none stands out by it
+        return labelled
 
 
 def read_sheet(data: bytes, shown: str, sheet: str | int | None) -> tuple[str, list[list[object]]]:
     """The name and the cells of the sheet asked for, or else of the only one that holds anything."""
     with _reporting_damage(shown), quiet_warnings("openpyxl"):  # of styles that it cannot keep
-        members = _unpacked(data, shown) if data.startswith(b"PK") else {}
+        members = {}
+        if data.startswith(b"PK"):
+            members = _unpacked(data, shown)
+        # Sizes are checked before calamine opens the file.
         notes: dict[str, list[survey.CellNote]] = {}
         if not members:
             notes = survey.survey_xls(data, shown)
@@ -86,16 +96,28 @@ def read_sheet(data: bytes, shown: str, sheet: str | int | None) -> tuple[str, l
             for content in members.values():
                 survey.enforce_size(*survey.xlsx_extent(content), shown)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        name = _only_sheet(book, shown) if sheet is None else _chosen_sheet(book.sheet_names, sheet, shown)
+        if sheet is None:
+            name = _only_sheet(book, shown)
+        else:
+            name = _chosen_sheet(book.sheet_names, sheet, shown)
         rows: list[list[Any]] = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        for row, column, note in notes.get(name, []) if notes else survey.survey_xlsx(members, name):
-            rows += [[""] for _ in range(row + 1 - len(rows))]
-            rows[row] += [""] * (column + 1 - len(rows[row]))
-            if isinstance(note, Fault):
-                rows[row][column] = note
-            elif type(rows[row][column]) in (int, float):
-                rows[row][column] = Percentage(rows[row][column])
+        if notes:
+            _apply_notes(rows, notes.get(name, []))
+        else:
+            _apply_notes(rows, survey.survey_xlsx(members, name))
         return name, rows
+
+
+def _apply_notes(rows: list[list[Any]], notes: Iterable[survey.CellNote]) -> None:
+    for row, column, note in notes:
+        # calamine takes a faulty cell for empty, so the sheet may end short of it.
+        while len(rows) <= row:
+            rows.append([""])
+        rows[row] += [""] * (column + 1 - len(rows[row]))
+        if isinstance(note, Fault):
+            rows[row][column] = note
+        elif type(rows[row][column]) in (int, float):
+            rows[row][column] = Percentage(rows[row][column])
 
 
 def _unpacked(data: bytes, shown: str) -> dict[str, bytes]:
@@ -141,14 +163,23 @@ def _chosen_sheet(names: Sequence[str], sheet: str | int, shown: str) -> str:
         if 0 <= sheet < len(names):
             return names[sheet]
         raise ModelError(f"{shown} has no sheet number {sheet}.", f"Counted from 0, its sheets are {_listed(names)}.")
+    if sheet in names:
+        return sheet
     alike = [name for name in names if name.strip().casefold() == sheet.strip().casefold()]
-    if sheet in names or len(alike) == 1:
-        return sheet if sheet in names else alike[0]
+    if len(alike) == 1:
+        return alike[0]
     raise ModelError(f'{shown} has no sheet "{sheet}".', f"{nearest(sheet, names)}Its sheets are {_listed(names)}.")
 
 
 def _listed(names: Sequence[str]) -> str:
     return ", ".join(f'"{name}"' for name in names)
+
+
+def _first_filled(row: Sequence[object]) -> object:
+    for cell in row:
+        if cell != "":
+            return cell
+    return ""
 
 
 def _cell(value: object) -> FileCell:
@@ -159,6 +190,8 @@ def _cell(value: object) -> FileCell:
     if isinstance(value, bool):
         return Fault(str(value).upper())
     if isinstance(value, int | float):
-        return float(value) if math.isfinite(value) else Fault(str(value))
+        if not math.isfinite(value):
+            return Fault(str(value))
+        return float(value)
     remedy = "Format the cell as a number and type it again: a spreadsheet may take 1.5 for a date."
     return Fault(str(value), "is a date or a time, not a number", remedy)
