@@ -20,9 +20,12 @@ _DECLARATION = re.compile(rb'"?sep=([\t -~])"?[;,\t ]*\n', re.IGNORECASE)
 _QUOTED_CELL = re.compile(rb'(?<![^\n;,\t| ])"(?!\n)[^"]*+(?:""[^"]*+)*+"(?=[\n;,\t| ])')
 _STARTS_WITH_NUMBER = re.compile(r'[\s;,|"+-]*\d')
 _CHUNK_ROWS = 32_768  # few enough for the processor's cache
+_HOLDS_NUMBER_AFTER_LABEL = re.compile(r"[^#\d]+\d")
 _HASH_PRIME = 1_000_003
-_HEAD_LINES = 10_000
-_HEAD_READINGS = 50
+_HEAD_LINES = 10_000  # more than any preamble
+_HEAD_READINGS = 50  # enough to show the separator and the pattern of the rows
+_LABELLED_LINE_WEIGHT = 0.1  # such a line may be a reading, or one of hundreds of settings
+_INDENTS = list(b" \t\xc2\xe2\xef")  # with the first bytes of no-break spaces, thin spaces and byte-order marks
 
 
 class TextGrid:
@@ -32,9 +35,11 @@ class TextGrid:
         declaration = _DECLARATION.match(text)
         if declaration:
             text = text[declaration.end() - 1 :]
-        if b"\xe2" in text:
+        if b"\xe2" in text:  # the first byte of a true minus, and one byte is much quicker to search for
             text = text.replace("−".encode(), b"-")
-        self._text = text if text.endswith(b"\n") else text + b"\n"
+        if not text.endswith(b"\n"):
+            text += b"\n"
+        self._text = text
         self._bytes = np.frombuffer(self._text, np.uint8)
         is_line_end = self._bytes == ord("\n")
         # The lines above the readings do not count against the limit.
@@ -81,6 +86,7 @@ class TextGrid:
         for offset in range(min(int(prints.max()), WIDEST_CELL)):
             prints *= _HASH_PRIME
             prints += self._bytes.take(starts + offset, mode="clip") * (starts + offset < ends)
+        # The cells of an unusual row may lie elsewhere, so each gets a number of its own.
         unusual = np.flatnonzero(self._unusual)
         prints[unusual] = -unusual - 1
         return prints
@@ -89,14 +95,18 @@ class TextGrid:
         if not self.separator:
             return ()
         wider = np.flatnonzero(self._cell_counts > width)
-        surplus_bytes = self._ends[wider] - self._breaks[0][self._first_cells[wider] + width]
+        # Surplus cells that are all empty take up only the separators between them.
+        cell_starts, _ = self._breaks
+        surplus_bytes = self._ends[wider] - cell_starts[self._first_cells[wider] + width]
         suspect = self._unusual.copy()
         suspect[wider[surplus_bytes >= self._cell_counts[wider] - width]] = True
         return map(int, np.flatnonzero(suspect))
 
     def labelled_rows(self) -> Iterable[int]:
         labelled = np.flatnonzero(self._bytes[self._starts] >= ord("A"))
-        return map(int, labelled) if 2 * len(labelled) < len(self._starts) else ()
+        if len(labelled) >= len(self._starts) / 2:
+            return ()  # where most rows have a label, none stands out by it
+        return map(int, labelled)
 
     def _line(self, index: int) -> str:
         return self._text[self._starts[index] : self._ends[index]].decode()
@@ -107,7 +117,10 @@ class TextGrid:
         return np.flatnonzero(self._bytes == ord(character))
 
     def _index(self, line: int | None) -> int | None:
-        return None if line is None else int(np.searchsorted(self.row_numbers, line + 1, "right")) - 1
+        """The row that holds this line of the file. Both are counted from 0."""
+        if line is None:
+            return None
+        return int(np.searchsorted(self.row_numbers, line + 1, "right")) - 1
 
     def _head_lines(self, start: int) -> dict[int, str]:
         lines: dict[int, str] = {}
@@ -116,8 +129,8 @@ class TextGrid:
             line = lines[index] = self._line(index)
             if _STARTS_WITH_NUMBER.match(line):
                 readings += 1
-            elif re.match(r"[^#\d]+\d", line):
-                readings += 0.1  # a labelled reading, or one of hundreds of settings
+            elif _HOLDS_NUMBER_AFTER_LABEL.match(line):
+                readings += _LABELLED_LINE_WEIGHT
             if readings >= _HEAD_READINGS:
                 break
         return lines
@@ -125,7 +138,8 @@ class TextGrid:
     def _has_odd_quotes(self) -> NDArray[np.bool_]:
         if not len(self._quotes):
             return np.zeros(len(self._ends), np.bool_)
-        return (np.diff(np.searchsorted(self._quotes, self._ends), prepend=0) % 2).astype(np.bool_)
+        quotes_in_row = np.diff(np.searchsorted(self._quotes, self._ends), prepend=0)
+        return (quotes_in_row % 2).astype(np.bool_)
 
     def _join_quoted_lines(self) -> None:
         """Make one row of the lines that a quoted cell runs across."""
@@ -151,6 +165,7 @@ class TextGrid:
         is_start = np.ones(len(self._bytes) + 1, np.bool_)
         is_end = np.equal(self._bytes, ord(self.separator), out=is_start[1:])
         if len(self._quotes):
+            # After an odd number of quotes, a separator is inside a cell.
             separators = np.flatnonzero(is_end)
             is_end[separators[np.searchsorted(self._paired_quotes, separators) % 2 == 1]] = False
         is_end[self._ends] = True
@@ -176,11 +191,14 @@ class TextGrid:
         return np.diff(self._first_cells)
 
     def _spans(self, column: int, rows: slice) -> tuple[Integers, Integers]:
-        """Where this column's cell starts and ends in these rows."""
+        """Where this column's cell starts and ends in these rows. A cell that a row lacks has no length."""
         if not self.separator:
-            return self._ends[rows] if column else self._starts[rows], self._ends[rows]
+            if column > 0:
+                return self._ends[rows], self._ends[rows]
+            return self._starts[rows], self._ends[rows]
         cells = self._first_cells[:-1][rows] + column
-        starts, ends = (edges.take(cells, mode="clip") for edges in self._breaks)
+        cell_starts, next_starts = self._breaks
+        starts, ends = cell_starts.take(cells, mode="clip"), next_starts.take(cells, mode="clip")
         ends -= 1
         np.copyto(ends, starts, where=self._cell_counts[rows] <= column)
         return starts, ends
@@ -193,7 +211,7 @@ class TextGrid:
             signs = self._find(sign)
             rows = np.searchsorted(self._ends, signs)
             opening = self._bytes[self._starts[rows]]
-            is_indented = np.isin(opening, list(b" \t\xc2\xe2\xef"))
+            is_indented = np.isin(opening, _INDENTS)
             is_quoted = (opening == ord('"')) & (signs == self._starts[rows] + 1)
             unusual[rows[(opening == ord(sign)) | is_indented | is_quoted]] = True
         if self.separator.startswith(" "):

@@ -1,4 +1,8 @@
-"""Plainly written numbers, converted in bulk. What this leaves unread is parsed cell by cell."""
+"""Plainly written numbers, converted in bulk. What this leaves unread is parsed cell by cell.
+
+Each step works on one character of all the cells at once. Masks are multiplied and added as ones and zeros, since
+choosing with `numpy.where` takes several times as long.
+"""
 
 from contextlib import suppress
 from typing import Any
@@ -9,8 +13,9 @@ from numpy.typing import NDArray
 
 from symunc.data.grid import COMMA, POINT, Scan
 
-WIDEST_CELL = 40
-_EXACT_DIGITS = 15
+WIDEST_CELL = 40  # twice the digits of a double; a longer cell is left unread
+_EXACT_DIGITS = 15  # a double holds every whole number of this length
+_DIGITS_IN_32_BITS = 9
 _POWERS_OF_TEN = np.array([float(10**power) for power in range(_EXACT_DIGITS + 3)])
 _FOREIGN = ord("?")
 # float() also takes nan, inf and 1_000, so it is shown only the characters of a number.
@@ -36,6 +41,7 @@ def scan_cells(file: bytes, starts: NDArray[np.int64], ends: NDArray[np.int64], 
 def _trimmed(
     text: NDArray[np.uint8], starts: NDArray[np.int64], ends: NDArray[np.int64]
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The cells without the spaces and quotes around them."""
     for _ in range(WIDEST_CELL):
         leading = (text[starts] == ord(" ")) & (starts < ends)
         starts = starts + leading
@@ -44,7 +50,9 @@ def _trimmed(
         if not (leading.any() or trailing.any()):
             break
     quoted = (text[starts] == ord('"')) & (text[ends - 1] == ord('"')) & (ends - starts > 1)
-    return (starts + quoted, ends - quoted) if quoted.any() else (starts, ends)
+    if quoted.any():
+        return starts + quoted, ends - quoted
+    return starts, ends
 
 
 def _convert_decimals(
@@ -52,14 +60,15 @@ def _convert_decimals(
 ) -> NDArray[np.bool_]:
     """Read the cells like -12.5, and tell which they are. One exact integer over another is rounded correctly."""
     longest = int(lengths.max())
-    mantissa: NDArray[np.unsignedinteger[Any]] = np.zeros(len(starts), np.uint32 if longest < 10 else np.uint64)
+    integer = np.uint32 if longest <= _DIGITS_IN_32_BITS else np.uint64
+    mantissa: NDArray[np.unsignedinteger[Any]] = np.zeros(len(starts), integer)
     digits, decimals, points, commas = np.zeros((4, len(starts)), np.uint8)
     for position in range(longest):
         code = text[position:].take(starts)
         code *= _as_bytes(position < lengths)
-        digit = code - np.uint8(ord("0"))
+        digit = code - np.uint8(ord("0"))  # the codes below that of 0 wrap round to large ones
         is_digit = _as_bytes(digit < 10)
-        mantissa *= is_digit * np.uint8(9) + np.uint8(1)
+        mantissa *= is_digit * np.uint8(9) + np.uint8(1)  # by 10 at a digit, and by 1 elsewhere
         mantissa += digit * is_digit
         digits += is_digit
         decimals += is_digit * (points + commas)
@@ -67,9 +76,12 @@ def _convert_decimals(
         commas += _as_bytes(code == ord(","))
     opening = text.take(starts)
     is_negative = opening == ord("-")
-    done: NDArray[np.bool_] = digits + points + commas + (is_negative | (opening == ord("+"))) == lengths
-    done &= (digits > 0) & (digits <= _EXACT_DIGITS) & (points + commas <= 1) & (commas <= decimals)
+    signs = _as_bytes(is_negative | (opening == ord("+")))
+    done: NDArray[np.bool_] = signs + digits + points + commas == lengths
+    done &= (digits > 0) & (digits <= _EXACT_DIGITS) & (points + commas <= 1)
+    done &= commas <= decimals  # 12. is a number, but 12, is not
     np.divide(mantissa, _POWERS_OF_TEN.take(decimals, mode="clip"), out=scan.values)
+    # From 1,000 to 999,999 the mark may group thousands.
     scan.groupable[:] = done & (decimals == 3) & (digits <= 6) & (mantissa >= 1000)
     if is_negative.any():
         scan.values[:] = np.where(is_negative, -scan.values, scan.values)
@@ -89,6 +101,7 @@ def _convert_others(
     """The values and marks of cells with an exponent or many digits, and NaN for any other."""
     width = min(int(lengths.max()), WIDEST_CELL)
     letters = sliding_window_view(text, width)[starts].tobytes().translate(_SCREEN)
+    # Row n of the triangle starts with n ones, so it blanks whatever follows a cell of n characters.
     inside = np.tri(WIDEST_CELL + 2, width, -1, np.uint8).take(lengths, axis=0)
     flat = np.frombuffer(letters, np.uint8) * inside.reshape(-1)
     plain = (lengths <= width) & (text[starts + lengths - 1] != ord(","))
