@@ -13,6 +13,8 @@ from symunc.data.grid import FileGrid, FileRow
 from symunc.data.headers import Header
 from symunc.errors import ModelError
 
+_SHOWN_READINGS = 3  # enough to recognise a column by
+
 
 @dataclass(frozen=True)
 class DataFile:
@@ -26,10 +28,10 @@ class DataFile:
 class Ambiguity:
     """Something in a data file that could mean two things, and the argument that would say which."""
 
-    kind: str
+    kind: str  # which of the findings about a column it raises, such as "kept" or "left-out"
     text: str
     remedy: str
-    row: int = 0
+    row: int = 0  # as an editor counts, or 0 if it concerns the whole column
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,8 +103,10 @@ class DataColumn(Sequence[float]):
 
     def __repr__(self) -> str:
         place = self._whole.surroundings
-        values = ", ".join(f"{value:.10g}" for value in self[:3]) + (", …" if len(self) > 3 else "")
-        return f"<Column {place.header.text} of {place.where}, length {len(self)}: {values}>"
+        values = [f"{value:.10g}" for value in self[:_SHOWN_READINGS]]
+        if len(self) > _SHOWN_READINGS:
+            values.append("…")
+        return f"<Column {place.header.text} of {place.where}, length {len(self)}: {', '.join(values)}>"
 
     def _reading(self, position: int) -> Reading:
         reading = Reading(self._whole.values[position])
@@ -128,5 +132,7 @@ def cells_of(column: DataColumn) -> Cells:
     if isinstance(taken, range) and taken == range(len(whole.values)):
         return whole
     positions = np.asarray(taken, np.intp)
-    units = None if whole.units is None else whole.units[positions]
+    units = whole.units
+    if units is not None:
+        units = units[positions]
     return replace(whole, values=whole.values[positions], rows=whole.rows[positions], units=units)

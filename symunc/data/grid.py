@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symunc.classes import dataclass
-from symunc.data.spelling import PLAIN_BRACKETS, CellKind, FileCell, excerpt, kind_of, text_of
+from symunc.data.spelling import NUMERIC_KINDS, PLAIN_BRACKETS, CellKind, FileCell, excerpt, kind_of, text_of
 from symunc.errors import ModelError
 
-POINT, COMMA = 1, 2
+NO_MARK, POINT, COMMA = 0, 1, 2  # a cell's decimal mark, as a scan stores it
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,9 @@ class FileRow:
 
     def at(self, column: int) -> FileCell:
         """The cell in this column, which is empty past the row's end."""
-        return self.cells[column] if column < len(self.cells) else ""
+        if column >= len(self.cells):
+            return ""
+        return self.cells[column]
 
     def text(self, column: int) -> str:
         """The cell in this column, as text on one line."""
@@ -43,7 +45,7 @@ class FileRow:
     @cached_property
     def numeric(self) -> list[int]:
         """The columns that hold numbers, with or without a unit."""
-        return [column for column, kind in enumerate(self.kinds) if kind in ("number", "amount")]
+        return [column for column, kind in enumerate(self.kinds) if kind in NUMERIC_KINDS]
 
     @property
     def label(self) -> str:
@@ -51,6 +53,11 @@ class FileRow:
         if self.filled and kind_of(self.cells[self.filled[0]]) == "name":
             return self.text(self.filled[0])
         return ""
+
+    @property
+    def texts(self) -> list[str]:
+        """The cells that are not empty, as text."""
+        return list(map(self.text, self.filled))
 
 
 @dataclass(frozen=True)
@@ -68,7 +75,7 @@ class Scan:
     """A quick pass over a column, with an entry for each row."""
 
     values: NDArray[np.float64]  # NaN where no number was read; either mark is taken as the decimal mark
-    marks: NDArray[np.uint8]  # POINT, COMMA or 0
+    marks: NDArray[np.uint8]  # POINT, COMMA or NO_MARK
     groupable: NDArray[np.bool_]  # the mark could also group thousands, as in 1,702
     unread: NDArray[np.bool_]  # the cell needs a closer look
 
@@ -111,5 +118,8 @@ class FileGrid(Protocol):
 
 def show_rows(grid: FileGrid, rows: Iterable[FileRow]) -> str:
     """Lines for a message, which show how the rows fell into cells."""
-    lines = [f"row {grid.row_numbers[row.index]}: {excerpt(' | '.join(map(text_of, row.cells)))}" for row in rows]
-    return " The rows were read as:" + "".join(f"\n    {line}" for line in lines)
+    shown = " The rows were read as:"
+    for row in rows:
+        cells = " | ".join(map(text_of, row.cells))
+        shown += f"\n    row {grid.row_numbers[row.index]}: {excerpt(cells)}"
+    return shown

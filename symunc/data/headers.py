@@ -15,12 +15,13 @@ RULE = "-—_=: " + MINUS_SIGNS  # what underlines a header, or stands for no un
 BRACKETED = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 SAYS_UNIT = re.compile(r"unit(?![a-rt-z])|unidad|einheit|jedn", re.IGNORECASE)
 _SQUARE = re.compile(r"(.+?) ?[/,]? ?\[([^\[\]]*)\]")
-_LOOSE = (
-    re.compile(r"([^(\[]+?), ([^(]+?) \(.*\)"),
-    re.compile(rf"([^/]+?) ?[/,]? ?(?:{BRACKETED.pattern})(?:[ ,].*)?"),
-    re.compile(rf"(.+?) (?:{BRACKETED.pattern})(?:[ ,].*)?"),
-    re.compile(r"(.+?), (.+)"),
-    re.compile(r"(.+?) ?/ ?(.+)"),
+# A name and what may be its unit. The first pattern that fits is taken.
+_NAME_AND_UNIT = (
+    re.compile(r"([^(\[]+?), ([^(]+?) \(.*\)"),  # Temp, °F (S/N: 1)
+    re.compile(rf"([^/]+?) ?[/,]? ?(?:{BRACKETED.pattern})(?:[ ,].*)?"),  # U (mV) Run 1
+    re.compile(rf"(.+?) (?:{BRACKETED.pattern})(?:[ ,].*)?"),  # dU/dt (V/s)
+    re.compile(r"(.+?), (.+)"),  # U, mV
+    re.compile(r"(.+?) ?/ ?(.+)"),  # U/mV
 )
 _LAST_WORD = re.compile(r"(.+?)(?: in)?[ _]([^ _]+)")
 _PLAIN_MINUS = str.maketrans(MINUS_SIGNS, "-" * len(MINUS_SIGNS)) | PLAIN_BRACKETS
@@ -41,7 +42,9 @@ def bare_unit(text: str) -> str:
     """A cell that holds a unit, without its brackets or a meter's AC or DC."""
     if match := BRACKETED.fullmatch(text):
         text = match[1] or match[2] or ""
-    return re.sub(r"(?<=[^ _])[ _]?[AD]C$", "", text.strip()) if text.strip(RULE) else ""
+    if not text.strip(RULE):
+        return ""
+    return re.sub(r"(?<=[^ _])[ _]?[AD]C$", "", text.strip())
 
 
 @lru_cache(maxsize=4096)
@@ -59,9 +62,11 @@ def is_unit(text: str) -> bool:
 def parse_header(column: int, text: str) -> Header:
     """The header of a column, given its cell."""
     if match := _SQUARE.fullmatch(text):
-        unit = match[2].strip() if match[2].strip(RULE) else ""
-        return Header(column, text, match[1], unit, unit_is_certain=bool(unit))
-    for pattern in _LOOSE:
+        name, unit = match.groups()
+        if not unit.strip(RULE):
+            return Header(column, text, name)
+        return Header(column, text, name, unit.strip(), unit_is_certain=True)
+    for pattern in _NAME_AND_UNIT:
         if match := pattern.fullmatch(text):
             return Header(column, text, match[1], match[match.lastindex or 0].strip(RULE))
     return Header(column, text, text)
@@ -71,17 +76,17 @@ def matching(wanted: str, headers: Sequence[Header]) -> list[Header]:
     """The headers that match exactly, with or without their unit, or else regardless of case and spaces."""
     for normalise in (_exact, _loose):
         key = normalise(wanted)
-        whole = [header for header in headers if normalise(header.text) == key]
-        # Beside U, the header U/I is a quantity of its own, but U [mV] is a second U.
-        named = [
-            header
-            for header in headers
-            if (header.unit_is_certain or not whole)
-            and header not in whole
-            and key in (normalise(header.name), normalise(f"{header.name} [{header.unit}]"))
-        ]
-        if whole or named:
-            return sorted(whole + named, key=lambda header: header.column)
+        whole, by_name = [], []
+        for header in headers:
+            if key == normalise(header.text):
+                whole.append(header)
+            elif key in (normalise(header.name), normalise(f"{header.name} [{header.unit}]")):
+                by_name.append(header)
+        if whole:
+            # Beside U, the header U/I is a quantity of its own, but U [mV] is a second U.
+            by_name = [header for header in by_name if header.unit_is_certain]
+        if whole or by_name:
+            return sorted(whole + by_name, key=lambda header: header.column)
     return [header for header in headers if _loose(wanted) in map(_loose, _short_names(header))]
 
 
@@ -90,7 +95,7 @@ def _short_names(header: Header) -> list[str]:
     names = [BRACKETED.sub("", header.text), header.name.rpartition(":")[2], header.text.rpartition(" (")[0]]
     if (match := _LAST_WORD.fullmatch(header.text)) and len(match[2]) > 1 and is_unit(match[2].rstrip(".")):
         names.append(match[1])
-    return [name for name in names if name]
+    return list(filter(None, names))
 
 
 def _exact(text: str) -> str:

@@ -38,7 +38,7 @@ class TableLayout:
         plain = [row.kinds for row in self.body if row.numeric and not row.label]
         if len(plain) < 2:
             return 0
-        return sum(max(0, 2 * kinds.count("number") + kinds.count("amount") - kinds.count("name")) for kinds in plain)
+        return sum(max(0, 2 * kinds.count("number") + kinds.count("quantity") - kinds.count("name")) for kinds in plain)
 
     @cached_property
     def header_rows(self) -> list[FileRow]:
@@ -196,7 +196,7 @@ def _is_bracketed(text: str) -> bool:
 def _names_columns(row: FileRow, typical: FileRow) -> bool:
     """Whether a row with numbers has only words above the readings, as `Index,Volt,1e-5` and `10 V,20 V` have."""
     kinds = {kind_of(row.at(column)) for column in typical.numeric if typical.kinds[column] == "number"}
-    return "number" not in kinds and ("name" in kinds or ("amount" in kinds and len(row.filled) > 1))
+    return "number" not in kinds and ("name" in kinds or ("quantity" in kinds and len(row.filled) > 1))
 
 
 def _likelihood(layout: TableLayout) -> tuple[int, bool, int]:

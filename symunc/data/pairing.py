@@ -22,31 +22,39 @@ def first_empty_cell(columns: Sequence[DataColumn]) -> tuple[DataColumn, int] | 
     """The column and the row of a cell whose absence would shift the readings below it."""
     for column in columns:
         partners = [other for other in columns if _is_meant_to_pair(column, other)]
-        gaps = [_first_missing(cells_of(column).rows, cells_of(partner).rows) for partner in partners]
+        empty_rows = []
+        for partner in partners:
+            empty_rows += _missing_rows(cells_of(column).rows, cells_of(partner).rows)
+        # Against readings from elsewhere, any gap shifts the pairs.
         if len(partners) < len(columns) or len(columns) == 1:
-            gaps.append(_first_gap(column))
-        if rows := [row for row in gaps if row is not None]:
-            return column, min(rows)
+            gap = _first_gap(column)
+            if gap is not None:
+                empty_rows.append(gap)
+        if empty_rows:
+            return column, min(empty_rows)
     return None
 
 
 def _is_meant_to_pair(one: DataColumn, other: DataColumn) -> bool:
     """Whether two columns lie side by side and were cut alike, if at all."""
-    if len({(column._whole.source.sha256, column._whole.surroundings.where) for column in (one, other)}) > 1:
+    if one._whole.source.sha256 != other._whole.source.sha256:
+        return False
+    if one._whole.surroundings.where != other._whole.surroundings.where:
         return False
     if not isinstance(one._taken, range) or not isinstance(other._taken, range):
         return True
     if (one._taken.start, one._taken.step) != (other._taken.start, other._taken.step):
         return False
-    left_over = {len(one._whole.rows) - one._taken.stop, len(other._whole.rows) - other._taken.stop}
-    return one._taken.stop == other._taken.stop or len(left_over) == 1
+    # The end may be counted from the top, as in [:5], or from the bottom, as in [:-1].
+    cut_from_one = len(one._whole.rows) - one._taken.stop
+    cut_from_other = len(other._whole.rows) - other._taken.stop
+    return one._taken.stop == other._taken.stop or cut_from_one == cut_from_other
 
 
-def _first_missing(rows: NDArray[np.int64], partner_rows: NDArray[np.int64]) -> int | None:
+def _missing_rows(rows: NDArray[np.int64], partner_rows: NDArray[np.int64]) -> list[int]:
     if np.array_equal(rows, partner_rows):
-        return None
-    missing = np.setdiff1d(partner_rows, rows, assume_unique=True)
-    return int(missing.min()) if len(missing) else None
+        return []  # the usual case, which needs no sorting
+    return [*np.setdiff1d(partner_rows, rows, assume_unique=True).tolist()]
 
 
 def _first_gap(column: DataColumn) -> int | None:

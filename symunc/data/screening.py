@@ -13,7 +13,7 @@ from symunc.data.column import Ambiguity
 from symunc.data.grid import FileGrid, FileRow, Scan
 from symunc.data.headers import is_unit
 from symunc.data.layout import TableLayout, is_rule
-from symunc.data.spelling import FileCell, excerpt, is_number, kind_of, number_in
+from symunc.data.spelling import NUMERIC_KINDS, FileCell, excerpt, is_number, kind_of, number_in
 
 # Where the labels follow no pattern, as names of samples do not, only the word can give a summary away.
 _SUMMARY = re.compile(
@@ -223,7 +223,7 @@ class Screening:
             if column == self._column and not (is_leading and len(numbers) > 2):
                 continue
             if (steps == {1} and numbers[0].is_integer() and (is_leading or len(numbers) > 2)) or (
-                typical.kinds[column] == "stamp" and re.search(r"\d[-:/.]\d", typical.text(column))
+                typical.kinds[column] == "other" and re.search(r"\d[-:/.]\d", typical.text(column))
             ):
                 patterns[column] = "counter"
             elif is_leading and typical.kinds[column] == "number" and steps:
@@ -253,7 +253,7 @@ class Screening:
         return after < len(self._grid.row_numbers) and is_rule(self._grid.row(after))
 
     def _holds_number(self, row: FileRow) -> bool:
-        return kind_of(row.at(self._column)) in ("number", "amount")
+        return kind_of(row.at(self._column)) in NUMERIC_KINDS
 
     def _sums_up(self, row: FileRow, edge: list[FileRow], statistics: Iterable[Callable[[Any], Any]]) -> bool:
         """Whether the row's number is one of these statistics of the column without its edge, as far as printed."""

@@ -60,7 +60,7 @@ def sniff(lines: Mapping[int, str], bounds: Bounds, shown: str, decimal: str | N
         return other.dialect
     if decimal == ".":
         return best.dialect
-    if not best.fits_header and "stamp" in best.layout.typical.kinds:
+    if not best.fits_header and "other" in best.layout.typical.kinds:
         return other.dialect  # parted by commas, `3 0,5` would have the cell `3 0`
     names_one_column = is_one_column and ", " in name and is_unit(name.rpartition(", ")[2])  # as `U, mV` may
     if not best.fits_header or names_one_column or _has_only_decimal_commas(header):

@@ -16,10 +16,13 @@ _TO_ASCII = str.maketrans(
 
 
 def _number_pattern(mark: str, group: str) -> re.Pattern[str]:
+    """Numbers with this decimal mark. Thousands may be grouped by `group`, a space or an apostrophe."""
     whole = rf"\d+|[1-9]\d{{0,2}}(?P<group>[{group} '])\d{{3}}(?:(?P=group)\d{{3}})*"
     fraction = rf"[{mark}](?:(?:\d{{3}} )+\d{{1,3}}|\d+)"
-    bare_point = r"|\." if mark == "." else ""
-    return re.compile(rf"(?:[+-] *)?(?:(?:{whole})(?:{fraction}{bare_point})?|{fraction})(?:[eE][+-]?\d+)?", re.A)
+    after_whole = fraction
+    if mark == ".":
+        after_whole += r"|\."  # 12. is a number, but 12, is the start of a list
+    return re.compile(rf"(?:[+-] *)?(?:(?:{whole})(?:{after_whole})?|{fraction})(?:[eE][+-]?\d+)?", re.A)
 
 
 _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
@@ -29,7 +32,9 @@ _SPREADSHEET_ERROR = r"#(?:[A-ZÀ-Ž¡¿/0]+[!?]|N/[AD]!?|NV)|#{3,20}"
 _NO_READING = re.compile(
     rf"{_SPREADSHEET_ERROR}|(?i:nan|inf|infinity|n/[ad]|null|none|true|false|err|error|ovl|ovld|overload|overflow)|NA|OL"
 )
+# As 1.O2, <0.5, O.5 and ---. The header 1/T is none.
 _DAMAGED_NUMBER = re.compile(r"(?!1/[^\W\d])[-+<>~≈=.,'(\s]*(?:\d|[Ol][.,]\d|(?i:inf|nan)\b)|[-—?*.∞+]+$")
+_EXCERPT_LENGTH = 60  # with the row's number, it fits a line of the terminal
 _COMMENT = re.compile(rf"(?!(?:{_SPREADSHEET_ERROR})(?:[,;|\t]|$| +[-+\d]))(?:#|//|%(?= *[^\s,;|]))")
 
 
@@ -47,15 +52,18 @@ class Percentage(float):
 
 
 FileCell = str | float | Fault
-# An amount is a number with its unit. A stamp is any other cell that is no name: a date, a time or a spoilt number.
-CellKind = Literal["", "number", "amount", "stamp", "name"]
+# A quantity is a number with its unit. Other cells are no names either: dates, times and spoilt numbers.
+CellKind = Literal["", "number", "quantity", "other", "name"]
+NUMERIC_KINDS = ("number", "quantity")
 
 
 def text_of(cell: FileCell) -> str:
     """The cell as a user would quote it."""
     if isinstance(cell, Fault):
         return cell.text
-    return cell if isinstance(cell, str) else f"{cell:.15g}"
+    if isinstance(cell, str):
+        return cell
+    return f"{cell:.15g}"  # as many digits as a spreadsheet shows
 
 
 @lru_cache(maxsize=4096)
@@ -66,8 +74,10 @@ def kind_of(cell: FileCell) -> CellKind:
     if is_number(cell):
         return "number"
     if split_unit(cell)[1]:
-        return "amount"
-    return "name" if is_name(cell) else "stamp"
+        return "quantity"
+    if is_name(cell):
+        return "name"
+    return "other"
 
 
 def split_unit(cell: FileCell) -> tuple[FileCell, str]:
@@ -90,7 +100,9 @@ def number_in(text: str, decimal: str) -> float | None:
     if not _NUMBER[decimal].fullmatch(text):
         return None
     value = float(text.translate(_TO_PYTHON[decimal]))
-    return value if math.isfinite(value) else None
+    if not math.isfinite(value):
+        return None
+    return value
 
 
 def is_number(cell: FileCell, marks: str = ".,") -> bool:
@@ -109,8 +121,17 @@ def is_name(cell: FileCell) -> bool:
 
 def excerpt(text: str) -> str:
     """The text, short and printable enough for a message."""
-    shown = "".join(letter if letter.isprintable() else "\ufffd" for letter in re.sub(r"\s", " ", text[:60]))
-    return f"{shown}…" if len(text) > 60 else shown
+    shown = ""
+    for letter in text[:_EXCERPT_LENGTH]:
+        if letter.isspace():
+            shown += " "
+        elif letter.isprintable():
+            shown += letter
+        else:
+            shown += "\ufffd"
+    if len(text) > _EXCERPT_LENGTH:
+        shown += "…"
+    return shown
 
 
 def is_comment(text: str) -> bool:

@@ -9,7 +9,7 @@ from itertools import groupby
 
 from symunc.classes import dataclass
 from symunc.data.grid import FileRow
-from symunc.data.spelling import Fault, FileCell, is_comment, is_name, kind_of
+from symunc.data.spelling import NUMERIC_KINDS, Fault, FileCell, is_comment, is_name, kind_of
 from symunc.errors import ModelError
 
 _QUOTED = r'"[^"]*(?:""[^"]*)*"'
@@ -86,7 +86,7 @@ class Dialect:
 
     def _numeric(self, line: str) -> tuple[int, ...]:
         kinds = (kind_of(_unquote(word[0])) for word in self._words(line))
-        return tuple(column for column, kind in enumerate(kinds) if kind in ("number", "amount"))
+        return tuple(column for column, kind in enumerate(kinds) if kind in NUMERIC_KINDS)
 
     def _is_comment(self, text: str) -> bool:
         if text.startswith("#") and self.separator.strip(" ") and text[1:].lstrip('" ').startswith(self.separator):
