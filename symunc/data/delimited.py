@@ -12,7 +12,8 @@ from symunc import limits
 from symunc.data.grid import Bounds, FileRow, Scan
 from symunc.data.plain_numbers import WIDEST_CELL, scan_cells
 from symunc.data.sniffing import sniff
-from symunc.data.splitting import LONE_SIGN, Dialect
+from symunc.data.spaced_columns import LONE_SIGN
+from symunc.data.splitting import fit_dialect
 
 Integers = NDArray[np.int64]
 
@@ -57,17 +58,17 @@ class TextGrid:
         for start in (0, self.bounds.header, self.bounds.first):
             self._head |= self._head_lines(start or 0)
         if declaration:
-            self._dialect = Dialect(declaration[1].decode()).fitted_to(list(self._head.values()))
+            self._dialect = fit_dialect(declaration[1].decode(), list(self._head.values()))
         else:
             self._dialect = sniff(self._head, self.bounds, shown, decimal)
         self.separator = self._dialect.separator
         self.error_by_position = self._dialect.error_by_position
-        if self._dialect.has_lone_signs:
+        if self._dialect.columns.has_lone_signs:
             self._text = re.sub(LONE_SIGN.encode(), rb"\2\1", self._text)
             self._bytes = np.frombuffer(self._text, np.uint8)
 
     def head(self) -> list[FileRow]:
-        return [self._dialect.row(index, line) for index, line in self._head.items()]
+        return self._dialect.rows(self._head)
 
     def row(self, index: int) -> FileRow:
         return self._dialect.row(index, self._line(index))
@@ -215,7 +216,7 @@ class TextGrid:
             is_quoted = (opening == ord('"')) & (signs == self._starts[rows] + 1)
             unusual[rows[(opening == ord(sign)) | is_indented | is_quoted]] = True
         if self.separator.startswith(" "):
-            unusual |= (self._cell_counts != len(self._dialect.spans)) & (self._cell_counts > 0)
+            unusual |= (self._cell_counts != len(self._dialect.columns.spans)) & (self._cell_counts > 0)
             unusual[np.searchsorted(self._ends, self._quotes)] = True
         elif len(self._quotes) and self.separator:
             # An inch sign opens no quotation, so a row with one inside a cell is split with more care.

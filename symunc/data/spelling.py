@@ -9,6 +9,8 @@ from symunc.classes import dataclass
 
 MINUS_SIGNS = "−–‐‑﹣－"
 PLAIN_BRACKETS = str.maketrans("（）［］【】／％", "()[][]/%")
+INVISIBLE = " \t\n\f\v\u00a0\u202f\u2009\u200b\ufeff"
+QUOTED = r'"[^"]*(?:""[^"]*)*"'
 _SPACES = "\u00a0\u202f\u2009\u2007"
 _TO_ASCII = str.maketrans(
     MINUS_SIGNS + _SPACES + "’０１２３４５６７８９．", "-" * len(MINUS_SIGNS) + " " * len(_SPACES) + "'0123456789."
@@ -55,6 +57,14 @@ FileCell = str | float | Fault
 # A quantity is a number with its unit. Other cells are no names either: dates, times and spoilt numbers.
 CellKind = Literal["", "number", "quantity", "other", "name"]
 NUMERIC_KINDS = ("number", "quantity")
+
+
+def unquote(cell: str) -> str:
+    """A cell of a text file without the spaces and quotes around it."""
+    cell = cell.strip(INVISIBLE)
+    if len(cell) > 1 and cell[0] == cell[-1] == '"':
+        return cell[1:-1].replace('""', '"').strip(INVISIBLE)
+    return cell
 
 
 def text_of(cell: FileCell) -> str:

@@ -17,7 +17,8 @@ from symunc.errors import ModelError, nearest
 
 __all__ = ["DataColumn", "DataFile", "Table", "cells_of", "require_paired", "source_of"]
 
-_LISTED_HEADERS = 12
+_LISTED_HEADERS = 12  # more would bury the rest of a message
+_LISTED_MATCHES = 4
 
 
 class Table:
@@ -36,7 +37,7 @@ class Table:
             raise ModelError(f"{where} is empty.", "Check that the readings were saved in it.")
         self._layout = self._layouts[0]
         self._headers = _headers(self._layout, self._layout.header)
-        self._width = max((len(row.kinds) for row in self._layout.body), default=0)
+        self._width = self._layout.width
         self._columns: dict[tuple[str | int, str | None], DataColumn] = {}
 
     def column(self, key: str | int, *, unit: str | None = None) -> DataColumn:
@@ -55,8 +56,12 @@ class Table:
         if not isinstance(unit, str | None):
             raise ModelError(f"unit cannot be {unit!r}.", 'Give it as text, such as "mV", or "" for none.')
         if (key, unit) not in self._columns:
-            found = self._named(key) if isinstance(key, str) else self._numbered(int(key))
-            self._columns[key, unit] = self._extract(*found, unit, is_named=isinstance(key, str))
+            if isinstance(key, str):
+                column = self._extract(*self._named(key), unit, is_named=True)
+            else:
+                header = self._numbered(int(key))
+                column = self._extract(self._layout, self._layout.header, header, unit, is_named=False)
+            self._columns[key, unit] = column
         return self._columns[key, unit]
 
     def __getitem__(self, key: str | int) -> DataColumn:
@@ -74,7 +79,10 @@ class Table:
         # U/I may be a name and not a unit, so only square brackets are left out.
         names = [header.name for header in self._headers]
         for header in self._headers:
-            yield header.name if header.unit_is_certain and names.count(header.name) == 1 else header.text
+            if header.unit_is_certain and names.count(header.name) == 1:
+                yield header.name
+            else:
+                yield header.text
 
     def __len__(self) -> int:
         return len(self._headers) or self._width
@@ -85,20 +93,14 @@ class Table:
     def _headings(self) -> Iterator[tuple[TableLayout, FileRow]]:
         """Each row that may hold a column's name, the likeliest first."""
         for layout in self._layouts:
-            rows = [layout.header]
-            if layout.bounds.header is None and not layout.bounds.is_headerless:
-                rows += [*reversed(layout.header_rows), *layout.labelled_top[-1:], layout.numbered_top]
-                rows += [row for row in layout.comments[-1:] if row is layout.above[-1]]
-                if layout.body and layout.typical.filled[0]:
-                    # The readings leave the first column to labels, as in `Trace name,CH1,CH2`.
-                    rows += [row for row in layout.above if row.label and row.filled[0] < layout.typical.filled[0]]
-            yield from ((layout, row) for row in rows if row)
+            for row in layout.possible_headers():
+                yield layout, row
 
     def _named(self, wanted: str) -> tuple[TableLayout, FileRow | None, Header]:
         for layout, row in self._headings():
             found = self._matches(wanted, layout, row)
             if len(found) > 1:
-                listed = " and ".join(f'"{header.text}" (column {header.column + 1})' for header in found[:4])
+                listed = " and ".join(f'"{each.text}" (column {each.column + 1})' for each in found[:_LISTED_MATCHES])
                 remedy = f"Ask for the whole header, or count from 0: table[{found[0].column}] is the first of them."
                 raise ModelError(f'"{wanted}" matches more than one header of {self._where}: {listed}.', remedy)
             if found:
@@ -106,15 +108,19 @@ class Table:
         suggestion = nearest(wanted, [header.name for header in self._headers])
         raise ModelError(f'{self._where} has no column "{wanted}".', suggestion + self._choices())
 
-    def _numbered(self, position: int) -> tuple[TableLayout, FileRow | None, Header]:
+    def _numbered(self, position: int) -> Header:
         if self._grid.error_by_position:
             raise self._grid.error_by_position
-        width = max([self._width, *(header.column + 1 for header in self._headers)])
+        width = self._width
+        if self._headers:
+            width = max(width, self._headers[-1].column + 1)
         if not -width <= position < width:
             raise ModelError(f"{self._where} has no column number {position}.", self._choices())
         position %= width
-        unnamed = Header(position, "", str(position))
-        return self._layout, self._layout.header, next((h for h in self._headers if h.column == position), unnamed)
+        for header in self._headers:
+            if header.column == position:
+                return header
+        return Header(position, "", str(position))
 
     def _matches(self, wanted: str, layout: TableLayout, row: FileRow) -> list[Header]:
         written = _headers(layout, row)
@@ -137,27 +143,27 @@ class Table:
     ) -> DataColumn:
         if not layout.body:
             raise ModelError(f"{self._where}: column {header.name} is empty, or holds no number.", self._choices())
-        first = layout.first_under(row)
-        top = row.index if row else first
-        below = [other for other in layout.header_rows if other.index > top]
-        for other in below:
-            # What spoils the first reading looks like one more row of the header, unless it fills several columns.
-            text = other.text(header.column)
-            is_word = kind_of(text) == "name" and len(layout.typical.numeric) > 1
-            if text and not (is_word or is_rule(other) or layout.units) and layout.bounds.first is None:
-                layout = replace(layout, bounds=replace(layout.bounds, first=other.index))
-                first = other.index
-        side = [other for other in layout.body if SAYS_UNIT.search(other.label)]
-        above = [*(other for other in layout.above if other is not row and other not in below), *side]
-        beside = _unit_column(layout, row, header.column) if unit is None else None
+        below = []
+        if row:
+            below = [other for other in layout.header_rows if other.index > row.index]
+        if spoilt := _spoilt_first_reading(layout, below, header.column):
+            layout = replace(layout, bounds=replace(layout.bounds, first=spoilt.index))
+        above = [other for other in layout.above if other is not row and other not in below]
+        above += [other for other in layout.body if SAYS_UNIT.search(other.label)]
+        beside = None
+        if unit is None:
+            beside = _unit_column(layout, row, header.column)
         is_adjacent = beside is not None and beside.column in _following(layout, header.column)
         place = Surroundings(self._where, self._grid, header, above, below, layout.units, unit, beside, is_adjacent)
-        cells = Extraction(self._grid, layout, row, place, first, self._decimal, is_named).cells(self._source)
+        extraction = Extraction(self._grid, layout, row, place, layout.first_under(row), self._decimal, is_named)
+        cells = extraction.cells(self._source)
         return DataColumn(cells, range(len(cells.values)))
 
     def _listed(self) -> str:
         names = [f'"{excerpt(header.text)}"' for header in self._headers] or [*map(str, range(self._width))]
-        return ", ".join(names[:_LISTED_HEADERS]) + (", …" if len(names) > _LISTED_HEADERS else "")
+        if len(names) > _LISTED_HEADERS:
+            names[_LISTED_HEADERS:] = ["…"]
+        return ", ".join(names)
 
     def _choices(self) -> str:
         header = self._layout.header
@@ -177,11 +183,28 @@ def source_of(table: Table) -> DataFile:
 def _headers(layout: TableLayout, row: FileRow | None) -> list[Header]:
     if row is None:
         return []
-    texts = [*map(row.text, range(len(row.kinds)))]
-    is_too_long = bool(layout.body) and len(texts) == max(len(other.kinds) for other in layout.body) + 1
-    if is_too_long and [text for text in texts if text.endswith((":", "="))] == texts[:1]:
+    texts = list(map(row.text, range(len(row.kinds))))
+    labels = [text for text in texts if text.endswith((":", "="))]
+    if layout.body and len(texts) == layout.width + 1 and labels == texts[:1]:
         del texts[0]  # a label, as in `Data:,y,x`
-    return [parse_header(column, text) for column, text in enumerate(texts) if text]
+    headers = []
+    for column, text in enumerate(texts):
+        if text:
+            headers.append(parse_header(column, text))
+    return headers
+
+
+def _spoilt_first_reading(layout: TableLayout, below: list[FileRow], column: int) -> FileRow | None:
+    """The row that looks like one more row of the header only because its reading is no number."""
+    if layout.units or layout.bounds.first is not None:
+        return None
+    for row in below:
+        text = row.text(column)
+        # A slip would hardly put words into several columns at once.
+        is_header_word = kind_of(text) == "name" and len(layout.typical.numeric) > 1
+        if text and not is_header_word and not is_rule(row):
+            return row
+    return None
 
 
 def _following(layout: TableLayout, column: int) -> range:
@@ -192,11 +215,22 @@ def _following(layout: TableLayout, column: int) -> range:
 
 def _unit_column(layout: TableLayout, header: FileRow | None, column: int) -> Header | None:
     """The column of units that follows this one before the next numbers, or else one whose header says so."""
-    typical = layout.typical
-    worded = {other for row in layout.body if column in row.numeric for other in row.filled} - {*typical.numeric}
-    names = {other: header.text(other) if header else "" for other in worded}
-    for other, name in sorted(names.items(), key=lambda item: (item[0] < column, abs(item[0] - column))):
-        texts = {row.text(other) for row in (layout.body[0], typical) if kind_of(row.at(other)) == "name"}
-        if SAYS_UNIT.search(name) or (other in _following(layout, column) and any(map(is_unit, texts))):
+    candidates: set[int] = set()
+    for row in layout.body:
+        if column in row.numeric:
+            candidates.update(row.filled)
+    candidates -= set(layout.typical.numeric)
+    # Those on the right come first, and on each side the nearest.
+    for other in sorted(candidates, key=lambda other: (other < column, abs(other - column))):
+        name = header.text(other) if header else ""
+        if SAYS_UNIT.search(name) or (other in _following(layout, column) and _holds_unit(layout, other)):
             return Header(other, name, name)
     return None
+
+
+def _holds_unit(layout: TableLayout, column: int) -> bool:
+    # A unit may be typed only once, beside the first reading.
+    for row in (layout.body[0], layout.typical):
+        if kind_of(row.at(column)) == "name" and is_unit(row.text(column)):
+            return True
+    return False
