@@ -115,6 +115,15 @@ def number_in(text: str, decimal: str) -> float | None:
     return value
 
 
+def value_of(cell: FileCell) -> float | None:
+    """The number in a cell, with either mark taken as decimal. It serves to compare rows, and is no reading."""
+    if isinstance(cell, str):
+        return number_in(cell.replace(",", "."), ".")
+    if isinstance(cell, float):
+        return cell
+    return None
+
+
 def is_number(cell: FileCell, marks: str = ".,") -> bool:
     """Whether the cell is a number with one of these decimal marks."""
     if isinstance(cell, str):

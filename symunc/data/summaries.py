@@ -1,0 +1,59 @@
+"""What gives a summary away among readings: its label, or its value."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symunc.data.grid import FileRow
+from symunc.data.spelling import FileCell, is_number, value_of
+
+Statistic = Callable[[NDArray[np.float64]], Any]
+
+# Where the labels follow no pattern, as names of samples do not, only the word can give a summary away.
+_SUMMARY = re.compile(
+    r"(?:(?:arithmetic|sample|grand|wartość) )?"
+    r"(?:mean|average|avg|sum|(?:sub)?total|median|variance|count|min(?:imum)?|max(?:imum)?|sd|rsd|σ|x̄|uncertainty"
+    r"|std?\.? ?(?:dev|err)\w*|std|standard (?:deviation|error|uncertainty)"
+    r"|[śs]redni[aeo]|śr|suma|razem|mediana|odch(?:ylenie|\.).*|niepewność|maks(?:imum)?"
+    r"|mittel(?:wert)?|summe|gesamt|standardabweichung|moyenne|somme|écart.type|media|promedio|průměr)"
+    r"(?: value| arytmetyczna| of .*| ?[(\[].*| \w{1,2})?[ .:=]*",
+    re.IGNORECASE,
+)
+_ROUNDING = 0.51  # half a unit of the last printed digit, and a little for the error of doubles
+
+
+def summary_label(row: FileRow, column: int) -> str:
+    """The word such as `Mean` that labels the number in this column, if there is one."""
+    left, right = row.cells[:column], row.cells[column + 1 :]
+    if label := _first_summary_word(left):
+        return label
+    label = _first_summary_word(right)
+    # A label on the right may belong to another number of the row.
+    if label and not any(map(is_number, [*left, *right])):
+        return label
+    return ""
+
+
+def is_statistic(row: FileRow, column: int, readings: NDArray[np.float64], statistics: Iterable[Statistic]) -> bool:
+    """Whether the number in this column is one of these statistics of the readings, as far as it is printed."""
+    value = value_of(row.at(column))
+    if value is None or len(readings) < 2:
+        return False
+    fraction = re.split("[.,]", row.text(column) + ".")[1]
+    tolerance = _ROUNDING / 10 ** len(fraction)
+    return any(abs(value - statistic(readings)) <= tolerance for statistic in statistics)
+
+
+def standard_deviation(readings: NDArray[np.float64]) -> Any:
+    """The experimental standard deviation, as a spreadsheet's STDEV gives it."""
+    return np.std(readings, ddof=1)
+
+
+def _first_summary_word(cells: Iterable[FileCell]) -> str:
+    for cell in cells:
+        if isinstance(cell, str) and _SUMMARY.fullmatch(cell):
+            return cell
+    return ""
