@@ -3,7 +3,6 @@
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,13 +10,13 @@ from numpy.typing import NDArray
 from symunc import limits
 from symunc.classes import dataclass
 from symunc.data.column import Ambiguity, Cells, DataFile, Surroundings
-from symunc.data.grid import COMMA, POINT, FileGrid, FileRow, Scan, show_rows
+from symunc.data.decimal_marks import MARK_CODES, MarkEvidence, marked_number
+from symunc.data.grid import NO_MARK, FileGrid, FileRow, Scan, show_rows
 from symunc.data.headers import is_unit
 from symunc.data.layout import TableLayout
 from symunc.data.screening import Screening
 from symunc.data.spelling import (
     Fault,
-    FileCell,
     Percentage,
     digits_in,
     excerpt,
@@ -28,8 +27,9 @@ from symunc.data.spelling import (
 )
 from symunc.errors import ModelError
 
-_MARKS = {".": POINT, ",": COMMA}
-_OVERLOAD = 9.9e37  # SCPI meters write this for infinity, and 9.91e37 for "not a number"
+# SCPI meters write 9.9e37 for infinity, and 9.91e37 for "not a number".
+_OVERLOAD, _PAST_OVERLOAD = 9.9e37, 1e38
+_SIGNS = {"+", "-", ""}
 
 
 @dataclass(frozen=True)
@@ -75,18 +75,24 @@ class Extraction:
         doubts = (*screening.doubts, *self._apply_signs(scan.values, filled))
         units = self._row_units(suffixes, filled)
         values, rows = scan.values, self.grid.row_numbers[self.first :]
-        end = int(np.count_nonzero(filled))
-        kept = slice(end) if filled[:end].all() else filled  # a slice saves copying a long column
-        values, rows = values[kept], rows[kept]
+        count = int(np.count_nonzero(filled))
+        if filled[:count].all():
+            values, rows = values[:count], rows[:count]  # a slice saves copying a long column
+        else:
+            values, rows = values[filled], rows[filled]
         limits.enforce(len(values), limits.READINGS, f"readings in {self.place.where}", "Average the readings first.")
         values.flags.writeable = rows.flags.writeable = False
         left_out_rows = tuple(self.grid.row_numbers[left_out].tolist())
-        place = replace(self.place, beside=None) if suffixes else self.place
+        place = self.place
+        if suffixes:
+            place = replace(place, beside=None)  # a unit after the number comes before one in another column
         return Cells(values, rows, units, source, place, left_out_rows, doubts, self._typed)
 
     def _typed(self, row: int, value: float) -> Decimal:
-        cell, _ = split_unit(self.grid.row(int(np.searchsorted(self.grid.row_numbers, row))).at(self.column))
-        for mark in _MARKS:
+        """Every digit of a reading. Its sign may have come from the column before."""
+        index = int(np.searchsorted(self.grid.row_numbers, row))
+        cell, _ = split_unit(self.grid.row(index).at(self.column))
+        for mark in MARK_CODES:
             if isinstance(cell, str) and number_in(cell, mark) in (value, -value):
                 return Decimal(digits_in(cell, mark)).copy_sign(Decimal(value))
         return Decimal(repr(value))
@@ -94,49 +100,61 @@ class Extraction:
     def _read_the_rest(self, scan: Scan) -> tuple[set[str], dict[int, str]]:
         """Complete the scan. Give the decimal marks that numbers such as 1.702,5 prove, and the units after numbers."""
         grouped, suffixes = set(), {}
-        labels = [self.place.header.text, *(row.text(self.column) for row in self.place.below)]
-        is_in_percent = "%" in ("".join(labels) if self.place.stated is None else self.place.stated)
         for offset in map(int, np.flatnonzero(scan.unread)):
             row = self.grid.row(self.first + offset)
-            cell, unit = split_unit("" if row.is_comment else row.at(self.column))
-            value, mark, is_groupable = np.nan, "", False
+            cell, unit = split_unit(row.at(self.column))
+            if row.is_comment or cell == "":
+                scan.values[offset], scan.marks[offset], scan.groupable[offset] = np.nan, NO_MARK, False
+                continue
             if isinstance(cell, Fault):
                 raise self._error(offset, cell.problem, cell.remedy)
-            if isinstance(cell, Percentage) and is_in_percent:
-                cell = float(Decimal(repr(cell)).scaleb(2))
-            if cell != "":
-                reading = _reading_of(cell)
-                if reading is None:
-                    raise self._error(offset, "is not a number")
-                value, mark, is_groupable = reading
-                if _shows_grouping(cell, mark):
-                    grouped.add(mark)
+            if isinstance(cell, Percentage) and self._is_in_percent:
+                cell = float(Decimal(repr(cell)).scaleb(2))  # in doubles, 0.07 * 100 is not 7
+            number = marked_number(cell)
+            if number is None:
+                raise self._error(offset, "is not a number")
+            scan.values[offset] = number.value
+            scan.marks[offset] = MARK_CODES.get(number.mark, NO_MARK)
+            scan.groupable[offset] = number.is_groupable
+            if number.is_grouped:
+                grouped.add(number.mark)
             if unit:
                 suffixes[offset] = unit
-            scan.values[offset], scan.marks[offset], scan.groupable[offset] = value, _MARKS.get(mark, 0), is_groupable
         return grouped, suffixes
+
+    @cached_property
+    def _is_in_percent(self) -> bool:
+        if self.place.stated is not None:
+            return "%" in self.place.stated
+        return "%" in self.place.header.text or any("%" in row.text(self.column) for row in self.place.below)
 
     def _row_units(self, suffixes: dict[int, str], filled: NDArray[np.bool_]) -> NDArray[np.object_] | None:
         if suffixes:
             if len(suffixes) < np.count_nonzero(filled):
                 raise self._error(min(suffixes), "is not a number, as other cells of its column are")
             return np.array(list(suffixes.values()), object)
-        return self._texts(self.place.beside.column, filled) if self.place.beside else None
+        if self.place.beside:
+            return self._texts(self.place.beside.column, filled)
+        return None
 
     def _texts(self, column: int, filled: NDArray[np.bool_]) -> NDArray[np.object_]:
         """The cells beside the readings in a column that holds only a few different texts."""
         indices = np.flatnonzero(filled) + self.first
         _, examples, codes = np.unique(self.grid.fingerprints(column)[indices], return_index=True, return_inverse=True)
-        return np.array([self.grid.row(int(indices[example])).text(column) for example in examples], object)[codes]
+        texts = [self.grid.row(int(index)).text(column) for index in indices[examples]]
+        return np.array(texts, object)[codes]
 
     def _apply_signs(self, values: NDArray[np.float64], filled: NDArray[np.bool_]) -> list[Ambiguity]:
         """Give each number the sign in the column before it. A dash there may also stand for an empty cell."""
         column = self.column - 1
-        if column < 0 or not {row.text(column) for row in self.layout.body if not row.label} <= {"+", "-", ""}:
+        if column < 0:
             return []
+        for row in self.layout.body:
+            if not row.label and row.text(column) not in _SIGNS:
+                return []
         signs = self._texts(column, filled)
         found = set(signs)
-        if "-" not in found or not found <= {"+", "-", ""} or np.nanmin(values) < 0:
+        if "-" not in found or not found <= _SIGNS or np.nanmin(values) < 0:
             return []
         if "+" in found or not (self.header_row and self.header_row.text(column)):
             values[np.flatnonzero(filled)[signs == "-"]] *= -1
@@ -145,10 +163,13 @@ class Extraction:
         return []
 
     def _refuse_overload(self, values: NDArray[np.float64]) -> None:
-        if max(np.nanmax(values), -np.nanmin(values)) >= _OVERLOAD:
-            for offset in np.flatnonzero((np.abs(values) >= _OVERLOAD) & (np.abs(values) < 1e38)):
-                remedy = "Measure again in a higher range, or leave the cell empty."
-                raise self._error(int(offset), "is how a meter writes an overload, and is no reading", remedy)
+        if max(np.nanmax(values), -np.nanmin(values)) < _OVERLOAD:
+            return  # the usual case, which needs no copy of a long column
+        sizes = np.abs(values)
+        overloads = np.flatnonzero((sizes >= _OVERLOAD) & (sizes < _PAST_OVERLOAD))
+        if len(overloads):
+            remedy = "Measure again in a higher range, or leave the cell empty."
+            raise self._error(int(overloads[0]), "is how a meter writes an overload, and is no reading", remedy)
 
     def _refuse_surplus_cells(self, left_out: set[int]) -> None:
         """Raise if a row runs past the table's top row, since its cells may then stand under the wrong headers."""
@@ -171,51 +192,31 @@ class Extraction:
                 raise ModelError(f"{place} has more cells than the {width} expected.", remedy)
 
     def _settle_marks(self, scan: Scan, grouped: set[str]) -> None:
-        """Decide whether the mark in cells such as 1,702 is decimal or groups thousands."""
-        has_mark = {mark: scan.marks == code for mark, code in _MARKS.items()}
-        proven = {mark for mark in _MARKS if (has_mark[mark] & ~scan.groupable).any()}
-        if self.decimal and (other := proven - {self.decimal}):
-            offset = int(np.argmax(has_mark[other.pop()] & ~scan.groupable))
-            problem = f'is not a number with decimal="{self.decimal}"'
-            raise self._error(offset, problem, "Correct the cell, or change decimal=.")
-        doubtful = {mark: cells for mark in _MARKS if (cells := has_mark[mark] & scan.groupable).any()}
+        """Multiply the cells such as 1,702 by a thousand, if their mark turns out to group thousands."""
+        proven, doubtful = set(), {}
+        for mark, code in MARK_CODES.items():
+            has_mark = scan.marks == code
+            sure, unsure = has_mark & ~scan.groupable, has_mark & scan.groupable
+            if sure.any():
+                proven.add(mark)
+                if self.decimal and mark != self.decimal:
+                    problem = f'is not a number with decimal="{self.decimal}"'
+                    raise self._error(int(np.argmax(sure)), problem, "Correct the cell, or change decimal=.")
+            if unsure.any():
+                doubtful[mark] = unsure
+        evidence = MarkEvidence(scan, proven, grouped, self.layout.body, self.grid.separator)
         for mark, cells in doubtful.items():
-            decimal = self.decimal or self._decimal_mark(mark, proven, grouped, scan)
-            if decimal is None or (len(doubtful) > 1 and not (self.decimal or grouped)):
-                remedy = 'Give decimal="," or decimal="." to say which is the decimal mark.'
-                offset = int(np.argmax(doubtful.get(",", cells) if decimal else cells))
-                raise self._error(offset, "could have a decimal mark or a thousands separator", remedy)
+            decimal = self.decimal or evidence.decimal_mark(mark)
+            if decimal is None:
+                raise self._unsettled_mark(cells)
+            if len(doubtful) > 1 and not (self.decimal or grouped):
+                raise self._unsettled_mark(doubtful[","])
             if decimal != mark:
                 scan.values[cells] = np.round(scan.values[cells] * 1000)
 
-    def _decimal_mark(self, mark: str, proven: set[str], grouped: set[str], scan: Scan) -> str | None:
-        """The decimal mark of a column whose doubtful cells have this mark, if the file settles it."""
-        separator = self.grid.separator
-        if mark in proven:
-            return mark if grouped <= {mark} else None
-        if proven:
-            # Among numbers such as 1,5, the cell 1.702 may well be a slip of the finger.
-            return next(iter(grouped)) if grouped else "." if separator == mark == "," else None
-        elsewhere, grouped_elsewhere = self._marks_elsewhere()
-        if len(elsewhere) == 1 and (grouped_elsewhere or mark in elsewhere):
-            return elsewhere.pop()
-        if mark == ",":
-            return "," if separator == ";" else "." if separator == "," and elsewhere == {"."} else None
-        has_hundreds = bool(((scan.marks == 0) & (np.abs(scan.values) >= 100)).any())
-        is_far_from_them = has_hundreds and np.nanmax(np.abs(scan.values[scan.groupable])) < 10
-        if separator != "," and (elsewhere == {","} or (separator == ";" and is_far_from_them)):
-            return None
-        return "."
-
-    def _marks_elsewhere(self) -> tuple[set[str], bool]:
-        """The decimal marks that the first rows prove, and whether they group thousands with the other."""
-        marks, is_grouped = set(), False
-        for cell in chain.from_iterable(row.cells for row in self.layout.body):
-            _, mark, is_groupable = _reading_of(cell) or (0, "", False)
-            if mark and (not is_groupable or mark + self.grid.separator == ",;"):
-                marks.add(mark)
-                is_grouped |= _shows_grouping(cell, mark)
-        return marks, is_grouped
+    def _unsettled_mark(self, cells: NDArray[np.bool_]) -> ModelError:
+        remedy = 'Give decimal="," or decimal="." to say which is the decimal mark.'
+        return self._error(int(np.argmax(cells)), "could have a decimal mark or a thousands separator", remedy)
 
     def _error(self, offset: int, problem: str, remedy: str = Fault.remedy) -> ModelError:
         row = self.grid.row(self.first + offset)
@@ -224,23 +225,5 @@ class Extraction:
         if "decimal=" not in remedy:
             remedy += f" If the row is outside the table, give {self._screening.bound_before(row.index)}."
         shown = {other.index: other for other in (self.header_row, self.layout.typical, row) if other}
-        remedy += show_rows(self.grid, (shown[index] for index in sorted(shown)))
+        remedy += show_rows(self.grid, sorted(shown.values(), key=lambda other: other.index))
         return ModelError(f'{place}: "{excerpt(text_of(row.at(self.column)))}" {problem}.', remedy)
-
-
-def _reading_of(cell: FileCell) -> tuple[float, str, bool] | None:
-    """A cell's value, the decimal mark it shows, and whether that mark could also group thousands."""
-    if not isinstance(cell, str):
-        return (cell, "", False) if isinstance(cell, float) else None
-    with_point, with_comma = number_in(cell, "."), number_in(cell, ",")
-    if with_point is None:
-        return None if with_comma is None else (with_comma, ",", False)
-    if with_comma is None:
-        return with_point, ".", False
-    if with_point == with_comma:
-        return with_point, "", False
-    return (with_point, ".", True) if abs(with_point) < abs(with_comma) else (with_comma, ",", True)
-
-
-def _shows_grouping(cell: FileCell, mark: str) -> bool:
-    return bool(mark) and ("," if mark == "." else ".") in text_of(cell)
