@@ -19,7 +19,7 @@ from symunc.model.declarations.inputs import Input, Series, Specification
 from symunc.model.kinds import KINDS, LIMIT
 from symunc.model.offsets import is_narrow
 from symunc.points.figures import Figures
-from symunc.points.layout import Layout
+from symunc.points.layout import PointLayout
 from symunc.points.programs import worked_out
 from symunc.points.sources import WHOLE
 from symunc.propagate.outputs import Style
@@ -58,7 +58,7 @@ def without_offset(each: PerPoint) -> tuple[Decimal, Numbers]:
 
 
 class ArrayInputs:
-    def __init__(self, layout: Layout, style: Style, reference: Inputs, figures: Figures, flags: Flags) -> None:
+    def __init__(self, layout: PointLayout, style: Style, reference: Inputs, figures: Figures, flags: Flags) -> None:
         """`reference` holds the inputs at the worked point."""
         self._layout, self._style, self._reference = layout, style, reference
         self._figures, self._flags = figures, flags

@@ -10,9 +10,9 @@ from symunc.estimate.inputs import Inputs
 from symunc.model.declarations.base import Numbers
 from symunc.points.array_equations import ArrayEquations, Sweep
 from symunc.points.array_inputs import ArrayInputs, Flags
-from symunc.points.covariances import Propagation
+from symunc.points.covariances import PointPropagation
 from symunc.points.figures import of_first_order
-from symunc.points.layout import Layout
+from symunc.points.layout import PointLayout
 from symunc.propagate.first_order import FirstOrder
 from symunc.propagate.outputs import Style
 
@@ -25,10 +25,10 @@ _LARGEST, _SMALLEST = 1e150, 1e-150  # of an uncertainty, whose square must fit 
 
 
 def first_order_in_arrays(
-    layout: Layout,
+    layout: PointLayout,
     style: Style,
     reference: tuple[Inputs, FirstOrder],
-    propagation: Propagation,
+    propagation: PointPropagation,
     screened: Collection[str],
 ) -> Flags:
     """Fills the propagation's figures. The `screened` quantities are also searched for likely nonlinearity."""
@@ -72,13 +72,15 @@ def first_order_in_arrays(
     return flags
 
 
-def _deviations(layout: Layout, propagation: Propagation, inputs: Collection[str], rows: slice) -> dict[str, Any]:
+def _deviations(
+    layout: PointLayout, propagation: PointPropagation, inputs: Collection[str], rows: slice
+) -> dict[str, Any]:
     return {
         name: propagation.figures["deviation", name][rows] if name in layout.over_points else 0.0 for name in inputs
     }
 
 
-def _keep(propagation: Propagation, sweep: Sweep, computed: Collection[str], rows: slice) -> None:
+def _keep(propagation: PointPropagation, sweep: Sweep, computed: Collection[str], rows: slice) -> None:
     figures = propagation.figures
     found: dict[tuple[str, ...], Any] = {("doubtful",): sweep.doubtful}
     for name in computed:
@@ -91,7 +93,7 @@ def _keep(propagation: Propagation, sweep: Sweep, computed: Collection[str], row
         figures[key][rows] = values
 
 
-def _rounding(propagation: Propagation, name: str, c: Mapping[str, Numbers]) -> Numbers:
+def _rounding(propagation: PointPropagation, name: str, c: Mapping[str, Numbers]) -> Numbers:
     """How far the rounding of the inputs' doubles may have moved a value."""
     figures = propagation.figures
     sizes = abs(figures["deviation", name])
@@ -103,8 +105,8 @@ def _rounding(propagation: Propagation, name: str, c: Mapping[str, Numbers]) -> 
 
 
 def _screen(
-    layout: Layout,
-    propagation: Propagation,
+    layout: PointLayout,
+    propagation: PointPropagation,
     equations: ArrayEquations,
     inputs: Collection[str],
     names: Collection[str],

@@ -17,8 +17,8 @@ from symunc.model.amounts import size_of, value_of
 from symunc.model.decision_rules import FOUR_CASES
 from symunc.model.declarations.base import Amount, Numbers
 from symunc.points.array_inputs import Flags, without_offset
-from symunc.points.covariances import Propagation
-from symunc.points.layout import Layout
+from symunc.points.covariances import PointPropagation
+from symunc.points.layout import PointLayout
 from symunc.points.programs import worked_out
 from symunc.propagate.conventions import requested_coverage
 from symunc.propagate.outputs import Style
@@ -30,7 +30,7 @@ _SUSPECT_DOF = 8  # with more, a k that reads as 95 % covers over 90 %
 _EQUAL_ULPS = 2
 
 
-def without_array_form(layout: Layout, style: Style) -> Iterator[str]:
+def without_array_form(layout: PointLayout, style: Style) -> Iterator[str]:
     """Whatever the model asks for that only the evaluation of single points can give."""
     model, over_points = layout.model, layout.over_points
     yield from (f'the method "{method}"' for method in style.methods if method not in METHODS_IN_ARRAYS)
@@ -78,7 +78,7 @@ def student_factors(p: Decimal, dof: Numbers) -> Numbers:
 
 
 class ArrayResults:
-    def __init__(self, layout: Layout, reference: Evaluation, propagation: Propagation, flags: Flags) -> None:
+    def __init__(self, layout: PointLayout, reference: Evaluation, propagation: PointPropagation, flags: Flags) -> None:
         self._layout, self._reference, self._propagation = layout, reference, propagation
         self._figures, self._flags = propagation.figures, flags
 

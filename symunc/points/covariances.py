@@ -11,7 +11,7 @@ from symunc.classes import dataclass
 from symunc.errors import ModelError
 from symunc.model.declarations.base import Numbers
 from symunc.points.figures import Figures
-from symunc.points.sources import SCATTER, Block, ErrorSource, Variation
+from symunc.points.sources import SCATTER, CovarianceBlock, ErrorSource, Variation
 
 Slopes: TypeAlias = Mapping[str, Any]  # by input or total: an array over the chosen points, or one number for all
 # How far each variation moves a total: one number if the variation is shared, and else one for each point.
@@ -20,7 +20,7 @@ ALL = slice(None)
 
 
 @dataclass(frozen=True)
-class Propagation:
+class PointPropagation:
     figures: Figures
     sources: Sequence[ErrorSource]
     totals: Mapping[str, Loadings]
@@ -33,7 +33,7 @@ class Propagation:
                 found[key[2]] = values[rows]
         return found
 
-    def own_loadings(self, c: Slopes, block: Block, rows: slice = ALL) -> Loadings:
+    def own_loadings(self, c: Slopes, block: CovarianceBlock, rows: slice = ALL) -> Loadings:
         """How far a block's variations at a point move the quantity there, leaving the totals aside."""
         found: Loadings = {}
         for member in block.members:
@@ -177,7 +177,7 @@ class Propagation:
         return np.maximum(everywhere - (weights * products[:, rows]).sum(axis=0) ** 2 / dof[rows], 0)
 
 
-def require_unmixed(block: Block, loadings: Loadings) -> None:
+def require_unmixed(block: CovarianceBlock, loadings: Loadings) -> None:
     if block.mixed and any(loading.any() for loading in loadings.values()):
         names = ", ".join(name for name, _ in block.members[:5])
         raise ModelError(

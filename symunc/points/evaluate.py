@@ -20,9 +20,9 @@ from symunc.points.array_inputs import Flags
 from symunc.points.array_pass import first_order_in_arrays
 from symunc.points.array_results import ArrayResults, without_array_form
 from symunc.points.cmc import capability
-from symunc.points.covariances import Propagation
+from symunc.points.covariances import PointPropagation
 from symunc.points.figures import Figures, OfOnePoint, of_first_order, of_results
-from symunc.points.layout import Layout, has_points
+from symunc.points.layout import PointLayout, has_points
 from symunc.points.single import PointSteps, SinglePoints
 from symunc.points.sources import sources_of
 from symunc.points.table import PointTable, Tabulated, in_order
@@ -43,13 +43,13 @@ def evaluate(
     if not has_points(model):
         return single_model.evaluate(model, progress, adopt_at and adopt_at(None))
     with np.errstate(all="ignore"):
-        return _Tabulator(Layout(model), progress, adopt_at).evaluate()
+        return _Tabulator(PointLayout(model), progress, adopt_at).evaluate()
 
 
 class _Tabulator:
     """A short table is worked point by point. A long one is worked in arrays, and checked at some of its points."""
 
-    def __init__(self, layout: Layout, progress: Progress | None, adopt_at: Callable[[int], Adopt] | None) -> None:
+    def __init__(self, layout: PointLayout, progress: Progress | None, adopt_at: Callable[[int], Adopt] | None) -> None:
         self._layout = layout
         self._progress, self._adopt_at = progress, adopt_at
         self._single = SinglePoints(layout)
@@ -133,9 +133,9 @@ class _Tabulator:
         with_these = replace(propagation, totals={name: total.loadings for name, total in self._summed.items()})
         single.totals = TotalInputs(dict(self._summed), with_these, first.uncertainties)
 
-    def _propagation(self, first: FirstOrder) -> Propagation:
+    def _propagation(self, first: FirstOrder) -> PointPropagation:
         loadings = {name: total.loadings for name, total in self._summed.items()}
-        return Propagation(Figures(self._layout.size), sources_of(self._layout, first.uncertainties), loadings)
+        return PointPropagation(Figures(self._layout.size), sources_of(self._layout, first.uncertainties), loadings)
 
     def _work_singly(
         self, figures: Figures, flags: Flags | None, figures_at: Callable[[int], OfOnePoint], names: Collection[str]

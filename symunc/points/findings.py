@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from symunc.findings import Finding
-from symunc.points.layout import Layout
+from symunc.points.layout import PointLayout
 from symunc.points.sources import WHOLE
 from symunc.points.table import PointTable
 
@@ -12,7 +12,7 @@ from symunc.points.table import PointTable
 _LIKELY_SHARED = ("certificate", "meter", "accuracy-class")
 
 
-def merged(layout: Layout, by_point: Mapping[int, Sequence[Finding]], unexamined: bool) -> Iterator[Finding]:
+def merged(layout: PointLayout, by_point: Mapping[int, Sequence[Finding]], unexamined: bool) -> Iterator[Finding]:
     """`unexamined` says that other points were suspect, and have not been looked at one by one."""
     alike: dict[Hashable, list[tuple[int, Finding]]] = {}
     used = {layout.along, *(total.of for total in layout.model.totals)}

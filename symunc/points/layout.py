@@ -45,7 +45,7 @@ def has_points(model: Declarations) -> bool:
     return bool(model.totals or model.tabulation or next(columns_of(model), None))
 
 
-class Layout:
+class PointLayout:
     """The structure of a model over points. Points are counted from 0 here, and from 1 wherever users see them."""
 
     def __init__(self, model: Declarations) -> None:

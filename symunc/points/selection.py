@@ -7,7 +7,7 @@ import numpy as np
 
 from symunc.points.array_inputs import Flags
 from symunc.points.figures import Figures, OfOnePoint, double
-from symunc.points.layout import Layout
+from symunc.points.layout import PointLayout
 
 _MOST_SPOT_CHECKS = 12
 _MOST_EXAMINED = 50  # of the points that are suspect of one finding
@@ -16,7 +16,7 @@ _SAME = 1e-6  # relative, of an uncertainty
 _SAME_VALUE = 1e-4  # of u, as much as the arrays allow for rounding
 
 
-def spot_checks(layout: Layout, figures: Figures, flags: Flags, names: Collection[str]) -> list[int]:
+def spot_checks(layout: PointLayout, figures: Figures, flags: Flags, names: Collection[str]) -> list[int]:
     """The ends of the table, and of each quantity's range, where a wrong root or lost digits would show first."""
     points = [0, layout.worked, layout.size // 2]
     for name in reversed(list(names)):
@@ -51,7 +51,7 @@ def suspects(flags: Flags | None, worked: Collection[int]) -> tuple[list[int], b
     return sorted(chosen), any(np.count_nonzero(each) > np.count_nonzero(each[seen]) for each in severities)
 
 
-def notable(layout: Layout, figures: Figures) -> list[int]:
+def notable(layout: PointLayout, figures: Figures) -> list[int]:
     """The points that stand for a long table: its ends, the extremes of each result, and the first of each verdict."""
     along = figures["deviation", layout.along]
     points = {int(along.argmin()), int(along.argmax()), layout.worked}

@@ -16,7 +16,7 @@ from symunc.evaluation import Steps
 from symunc.model.declarations.curves import Fit
 from symunc.model.declarations.whole import Declarations
 from symunc.model.fit_checks import check_fit
-from symunc.points.layout import Layout
+from symunc.points.layout import PointLayout
 from symunc.points.total_inputs import TotalInputs
 from symunc.propagate.first_order import FirstOrder, propagate
 from symunc.propagate.monte_carlo import Revise
@@ -31,7 +31,7 @@ _KEPT_COMPILED = 4
 class SinglePoints:
     """Keeps what all points have in common: the compiled equations, the fits and the totals."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: PointLayout) -> None:
         self.layout = layout
         self.style = style_of(layout.model)
         self.totals: TotalInputs | None = None

@@ -14,7 +14,7 @@ from symunc.classes import dataclass
 from symunc.estimate.component import EvaluatedComponent
 from symunc.estimate.covariance import Link, Uncertainties, clusters
 from symunc.estimate.inherited import SOURCE
-from symunc.points.layout import Layout
+from symunc.points.layout import PointLayout
 
 WHOLE = -1  # in place of a component's index: a declared correlation joins inputs with all their components
 Member: TypeAlias = tuple[str, int]  # an input, and the index of one of its components
@@ -22,7 +22,7 @@ Variation: TypeAlias = tuple[Member, int]  # the first member of a block, and a 
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class CovarianceBlock:
     """Components that are correlated at one point. Most blocks have only one."""
 
     members: tuple[Member, ...]
@@ -38,7 +38,7 @@ class Block:
 class ErrorSource:
     """One term of the Welch-Satterthwaite formula at a point."""
 
-    blocks: tuple[Block, ...]
+    blocks: tuple[CovarianceBlock, ...]
     one_estimate: bool  # its size at all points rests on the same observations, so they add no degrees of freedom
 
     @property
@@ -52,10 +52,10 @@ class ErrorSource:
 
 # The spread of the points themselves. Averages that take it from the same points are correlated by it (GUM 5.2.3).
 SCATTER_MEMBER: Member = ("", 0)
-SCATTER = ErrorSource((Block((SCATTER_MEMBER,), shared=False),), one_estimate=True)
+SCATTER = ErrorSource((CovarianceBlock((SCATTER_MEMBER,), shared=False),), one_estimate=True)
 
 
-def sources_of(layout: Layout, uncertainties: Uncertainties) -> list[ErrorSource]:
+def sources_of(layout: PointLayout, uncertainties: Uncertainties) -> list[ErrorSource]:
     """From the components at any one point, since only their sizes differ between points."""
     links = list(_links(layout, uncertainties))
     whole = {name for link in links if not link.grouped for name in (link.first, link.second)}
@@ -71,10 +71,10 @@ def sources_of(layout: Layout, uncertainties: Uncertainties) -> list[ErrorSource
             members.append((name, 0))
         elif name not in layout.totals:
             members += [(name, index) for index in range(len(parts))]
-    block_of: dict[Member, Block] = {}
+    block_of: dict[Member, CovarianceBlock] = {}
     for joined in clusters(members, ((leading(link.first), leading(link.second)) for link in links)):
         sharing = {shared for member in joined for shared in _sharing(layout, uncertainties, member)}
-        block = Block(tuple(joined), shared=False not in sharing, mixed=len(sharing) > 1)
+        block = CovarianceBlock(tuple(joined), shared=False not in sharing, mixed=len(sharing) > 1)
         block_of |= dict.fromkeys(joined, block)
     in_groups = [
         (block_of[leading(group.names[0])], block_of[leading(name)])
@@ -115,7 +115,7 @@ def dof_of(uncertainties: Uncertainties, member: Member) -> Decimal:
     return parts[0].dof if parts else INFINITY
 
 
-def factors_of(uncertainties: Uncertainties, block: Block) -> dict[tuple[Variation, Member], Decimal]:
+def factors_of(uncertainties: Uncertainties, block: CovarianceBlock) -> dict[tuple[Variation, Member], Decimal]:
     """How far each variation moves each member, in units of that member's u."""
     if len(block.members) == 1:
         return {(block.variations[0], block.members[0]): UNITY}
@@ -134,14 +134,14 @@ def factors_of(uncertainties: Uncertainties, block: Block) -> dict[tuple[Variati
     }
 
 
-def _links(layout: Layout, uncertainties: Uncertainties) -> Iterator[Link]:
+def _links(layout: PointLayout, uncertainties: Uncertainties) -> Iterator[Link]:
     for link in uncertainties.links:
         is_of_a_total = link.first in layout.totals or link.second in layout.totals
         if not is_of_a_total and (link.r or link.grouped or link.stated_covariance):
             yield link
 
 
-def _sharing(layout: Layout, uncertainties: Uncertainties, member: Member) -> list[bool]:
+def _sharing(layout: PointLayout, uncertainties: Uncertainties, member: Member) -> list[bool]:
     name, index = member
     indices = range(len(uncertainties.components[name])) if index == WHOLE else [index]
     return [layout.is_shared(name, each) for each in indices]

@@ -12,16 +12,16 @@ from symunc.evaluation import Evaluation
 from symunc.model.declarations.base import Named, Numbers
 from symunc.model.declarations.whole import Declarations
 from symunc.points.cmc import Capability
-from symunc.points.covariances import Propagation
+from symunc.points.covariances import PointPropagation
 from symunc.points.figures import Figures, double
-from symunc.points.layout import Layout
+from symunc.points.layout import PointLayout
 from symunc.points.totals import Summed
 
 
 @dataclass(frozen=True, eq=False)
 class PointTable:
-    layout: Layout
-    propagation: Propagation
+    layout: PointLayout
+    propagation: PointPropagation
     evaluations: Mapping[int, Evaluation]  # of the points that were worked in decimals: all, in a short table
     totals: Mapping[str, Summed]
     capabilities: Mapping[str, Capability]
@@ -89,7 +89,7 @@ def declarations_of(evaluation: Evaluation) -> Declarations:
     return evaluation.table.layout.model if isinstance(evaluation, Tabulated) else evaluation.model
 
 
-def in_order(layout: Layout, figures: Figures) -> list[int]:
+def in_order(layout: PointLayout, figures: Figures) -> list[int]:
     """By the quantity `along`, and as given where that is equal."""
     order: list[int] = np.argsort(figures["deviation", layout.along], kind="stable").tolist()
     return order

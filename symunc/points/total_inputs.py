@@ -13,7 +13,7 @@ from symunc.classes import dataclass
 from symunc.estimate.component import EvaluatedComponent
 from symunc.estimate.covariance import Link, Sensitivities, Uncertainties, VarianceTerm, clusters
 from symunc.estimate.inherited import COMBINED, SOURCE, InheritedUncertainties
-from symunc.points.covariances import Propagation
+from symunc.points.covariances import PointPropagation
 from symunc.points.sources import SCATTER, ErrorSource, components_of, factors_of, size_of
 from symunc.points.totals import Summed
 
@@ -36,7 +36,7 @@ class TotalComponent(EvaluatedComponent):
 class TotalInputs:
     """The totals that are known so far."""
 
-    def __init__(self, summed: Mapping[str, Summed], propagation: Propagation, reference: Uncertainties) -> None:
+    def __init__(self, summed: Mapping[str, Summed], propagation: PointPropagation, reference: Uncertainties) -> None:
         """`reference` holds the components at any one point."""
         self.summed = summed
         self.propagation = propagation
@@ -143,7 +143,7 @@ class WithTotals(Uncertainties):
     """Correlations with totals are exact, and so are the degrees of freedom of whatever they join."""
 
     apart: Uncertainties  # without those correlations
-    propagation: Propagation
+    propagation: PointPropagation
     point: int
 
     def terms(self, c: Sensitivities) -> list[VarianceTerm]:

@@ -15,8 +15,8 @@ from symunc.estimate.component import UNLIMITED_FACTOR
 from symunc.model.declarations.base import Numbers
 from symunc.model.declarations.inputs import Input
 from symunc.model.declarations.points import Total
-from symunc.points.covariances import Loadings, Propagation, require_unmixed
-from symunc.points.layout import Layout
+from symunc.points.covariances import Loadings, PointPropagation, require_unmixed
+from symunc.points.layout import PointLayout
 from symunc.points.sources import SCATTER, SCATTER_MEMBER, Member
 from symunc.units.convert import levels_compatible
 from symunc.units.parse import parse_unit
@@ -39,8 +39,8 @@ class Summed:
 
 def add_up(
     total: Total,
-    layout: Layout,
-    propagation: Propagation,
+    layout: PointLayout,
+    propagation: PointPropagation,
     earlier: Mapping[str, Summed],
     measure: Measure,
     exact_values: Sequence[Decimal] | None,
@@ -86,7 +86,7 @@ def add_up(
 
 
 def _own_errors(
-    total: Total, propagation: Propagation, c: Mapping[str, Numbers]
+    total: Total, propagation: PointPropagation, c: Mapping[str, Numbers]
 ) -> tuple[Loadings, dict[Member, Numbers]]:
     """The errors that reach the points directly. One that is shared adds up with its sign."""
     loadings: Loadings = {}
@@ -123,7 +123,7 @@ def _plus(earlier: Numbers | None, added: Numbers) -> Numbers:
     return np.where(abs(found) > _CANCELLED * abs(added), found, 0.0)
 
 
-def _unit_text(total: Total, layout: Layout, measure: Measure) -> str:
+def _unit_text(total: Total, layout: PointLayout, measure: Measure) -> str:
     scale = measure.unit.sole("scale")
     if scale and measure.temperature == "difference":
         return f"Δ{scale}"

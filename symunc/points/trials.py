@@ -6,7 +6,7 @@ from symunc import limits
 from symunc.errors import located
 from symunc.evaluation import Evaluation
 from symunc.findings import Finding
-from symunc.points.layout import Layout
+from symunc.points.layout import PointLayout
 from symunc.propagate.methods.table import METHODS
 from symunc.propagate.outputs import Style
 
@@ -16,7 +16,7 @@ _USUAL_TRIALS = 1_000_000  # of a run that goes on until its results are stable
 class TrialBudget:
     """The limit on trials holds for all points together."""
 
-    def __init__(self, layout: Layout, style: Style) -> None:
+    def __init__(self, layout: PointLayout, style: Style) -> None:
         self._layout = layout
         sampling = layout.model.sampling
         self._is_needed = any(METHODS[method].samples for method in style.methods)
