@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -16,6 +17,7 @@ from symunc.evaluation import Evaluation
 from symunc.model.amounts import size_of, value_of
 from symunc.model.decision_rules import FOUR_CASES
 from symunc.model.declarations.base import Amount, Numbers
+from symunc.model.declarations.decisions import Requirement
 from symunc.points.array_inputs import Flags, without_offset
 from symunc.points.covariances import PointPropagation
 from symunc.points.layout import PointLayout
@@ -133,8 +135,7 @@ class ArrayResults:
         upper: Any = float(there.upper - offset)
         for requirement in requirements:
             if requirement.within and requirement.within.each:
-                at_one = tolerances(layout.with_unit_tolerance(requirement), self._reference.derivation.measures)
-                half = requirement.within.each.values * float(at_one[name].upper)
+                half = self._half_widths(requirement)
                 lower, upper = -half - float(offset), half - float(offset)
             if requirement.lower and requirement.lower.each:
                 lower = self._from_offset(requirement.lower, name)
@@ -162,6 +163,15 @@ class ArrayResults:
         }
         for key, values in found.items():
             figures.fill((key, name), values)
+
+    def _half_widths(self, requirement: Requirement) -> Numbers:
+        """Of `within=Each(...)`, in SI units. A tolerance of ±1 in its unit is read as usual, and gives the factor."""
+        within = requirement.within
+        assert within is not None and within.each is not None
+        plus_minus_one = replace(requirement, within=Amount(UNITY, within.unit, within.relative))
+        model = replace(self._layout.model, requirements=(plus_minus_one,))
+        tolerance = tolerances(model, self._reference.derivation.measures)[requirement.name]
+        return within.each.values * float(tolerance.upper)
 
     def _compare(self, index: int) -> None:
         """As `decide.comparison.compare`."""

@@ -23,6 +23,7 @@ from symunc.points.cmc import capability
 from symunc.points.covariances import PointPropagation
 from symunc.points.figures import Figures, OfOnePoint, of_first_order, of_results
 from symunc.points.layout import PointLayout, has_points
+from symunc.points.refusals import check_table
 from symunc.points.single import PointSteps, SinglePoints
 from symunc.points.sources import sources_of
 from symunc.points.table import PointTable, Tabulated, in_order
@@ -42,8 +43,10 @@ def evaluate(
     """`adopt_at` lets a record's own trials stand in: those of a point, or of a model that has no points."""
     if not has_points(model):
         return single_model.evaluate(model, progress, adopt_at and adopt_at(None))
+    layout = PointLayout(model)
+    check_table(layout)
     with np.errstate(all="ignore"):
-        return _Tabulator(PointLayout(model), progress, adopt_at).evaluate()
+        return _Tabulator(layout, progress, adopt_at).evaluate()
 
 
 class _Tabulator:

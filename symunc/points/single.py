@@ -16,6 +16,7 @@ from symunc.evaluation import Steps
 from symunc.model.declarations.curves import Fit
 from symunc.model.declarations.whole import Declarations
 from symunc.model.fit_checks import check_fit
+from symunc.points import point_model
 from symunc.points.layout import PointLayout
 from symunc.points.total_inputs import TotalInputs
 from symunc.propagate.first_order import FirstOrder, propagate
@@ -25,7 +26,7 @@ from symunc.sampling.plan import Plan
 
 _Found = TypeVar("_Found")
 _OTHERS_TRIED = 8  # points, to tell an error of one point from an error of the model
-_KEPT_COMPILED = 4
+_KEPT_COMPILED = 4  # sets of equations; a model whose starts differ at every point would otherwise keep one for each
 
 
 class SinglePoints:
@@ -39,15 +40,17 @@ class SinglePoints:
         self._fits: dict[tuple[str, ...], FitResult] = {}
 
     def model_at(self, point: int) -> Declarations:
-        summed = self.totals.summed if self.totals else {}
-        return self.layout.at(point, {name: total.as_input for name, total in summed.items()})
+        totals = {}
+        if self.totals:
+            totals = {name: total.as_input for name, total in self.totals.summed.items()}
+        return point_model.model_at(self.layout, point, totals)
 
     def first_order(self, point: int, names: Collection[str]) -> tuple[Inputs, FirstOrder]:
         """Of these quantities and all behind them, with no result stated and nothing decided."""
 
         def at(tried: int) -> tuple[Inputs, FirstOrder]:
             steps = PointSteps(self, tried)
-            model = self.layout.part(self.model_at(tried), names)
+            model = point_model.part_behind(self.layout, self.model_at(tried), names)
             model, _ = settle(model, lambda part: steps.first_order(part, self.style)[1])
             return steps.first_order(model, self.style)
 
@@ -61,6 +64,7 @@ class SinglePoints:
             size = self.layout.size
             others = {(size - 1) * step // _OTHERS_TRIED for step in range(_OTHERS_TRIED + 1)} - {point}
             is_general = bool(others) and all(_fails_alike(work, other, error) for other in sorted(others))
+            # An error about the estimates is about one point's, even where all points have it.
             if is_general and "at the estimates" not in str(error):
                 raise
             raise prefixed(error, f"At point {point + 1}: ") from None
@@ -80,6 +84,7 @@ class SinglePoints:
         return self._compiled[key]
 
     def fitted(self, declared: Fit, model: Declarations) -> FitResult:
+        """A curve is fitted once. The readings that are read back from it are those of the point."""
         if declared.names not in self._fits:
             self._fits[declared.names] = fit(declared, model)
         check_fit(declared)
@@ -87,6 +92,8 @@ class SinglePoints:
 
 
 class PointSteps(Steps):
+    """The usual steps, which reuse what all points have in common and take the totals as inputs."""
+
     def __init__(self, points: SinglePoints, point: int, revise: Revise | None = None) -> None:
         self._points = points
         self._point = point
@@ -101,7 +108,9 @@ class PointSteps(Steps):
         return inputs, propagate(derive(started, inputs.estimates, points.compiled(started)), inputs.uncertainties)
 
     def to_be_sampled(self, first: FirstOrder, plan: Plan) -> Plan:
-        return self._revise(first, plan) if self._revise else plan
+        if self._revise:
+            return self._revise(first, plan)
+        return plan
 
 
 def _fails_alike(work: Callable[[int], object], point: int, error: ModelError) -> bool:
