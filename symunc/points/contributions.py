@@ -6,7 +6,7 @@ import numpy as np
 
 from symunc.algebra.numeric import NIL, clean_sum, decimal, quadrature
 from symunc.classes import dataclass
-from symunc.points.sources import Member, size_of
+from symunc.points.sources import Member, blocks_of, size_of
 from symunc.points.table import PointTable
 from symunc.points.totals import Summed
 
@@ -26,18 +26,28 @@ def of_total(table: PointTable, total: Summed) -> dict[Member, Contributions]:
     """Without the errors that come through earlier totals, and those for which the scatter stands."""
     name, figures = total.declared.of, table.figures
     found = {}
-    for block in (block for source in table.propagation.sources for block in source.blocks):
-        for member in block.members if block.shared or not total.declared.scatter else ():
-            if ("c", name, member[0]) not in figures or not figures["size", member].any():
-                continue
-            terms = {}
-            for point in table.shown:
-                first = table.evaluations[point].first
-                terms[point] = (first.sensitivities[name][member[0]] or NIL) * size_of(first.uncertainties, member)
-            if table.is_long:
-                everywhere = np.nan_to_num(figures["c", name, member[0]] * figures["size", member])
-                combined = decimal(float(everywhere.sum() if block.shared else np.sqrt(np.sum(everywhere**2))))
-            else:
-                combined = clean_sum(terms.values()) if block.shared else quadrature(terms.values())
-            found[member] = Contributions(block.shared, terms, combined)
+    for block in blocks_of(table.propagation.sources):
+        if total.declared.scatter and not block.shared:
+            continue
+        for member in block.members:
+            if ("c", name, member[0]) in figures and figures["size", member].any():
+                found[member] = _of_member(table, name, member, shared=block.shared)
     return found
+
+
+def _of_member(table: PointTable, name: str, member: Member, *, shared: bool) -> Contributions:
+    terms = {}
+    for point in table.shown:
+        first = table.evaluations[point].first
+        terms[point] = (first.sensitivities[name][member[0]] or NIL) * size_of(first.uncertainties, member)
+    if table.is_long:
+        everywhere = np.nan_to_num(table.figures["c", name, member[0]] * table.figures["size", member])
+        if shared:
+            combined = decimal(float(everywhere.sum()))
+        else:
+            combined = decimal(float(np.sqrt(np.sum(everywhere**2))))
+    elif shared:
+        combined = clean_sum(terms.values())
+    else:
+        combined = quadrature(terms.values())
+    return Contributions(shared, terms, combined)

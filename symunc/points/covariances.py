@@ -1,4 +1,8 @@
-"""The law of propagation over points (GUM 5.2, G.4), for quantities that may use totals of those same points."""
+"""The law of propagation over points (GUM 5.2, G.4), for quantities that may use totals of those same points.
+
+A quantity at one point is moved "here", by the shared variations and those of its own point. If it uses a total, it is
+also moved from "elsewhere", by the independent variations of all other points.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
@@ -11,16 +15,19 @@ from symunc.classes import dataclass
 from symunc.errors import ModelError
 from symunc.model.declarations.base import Numbers
 from symunc.points.figures import Figures
-from symunc.points.sources import SCATTER, CovarianceBlock, ErrorSource, Variation
+from symunc.points.sources import SCATTER, CovarianceBlock, ErrorSource, Variation, blocks_of
 
 Slopes: TypeAlias = Mapping[str, Any]  # by input or total: an array over the chosen points, or one number for all
 # How far each variation moves a total: one number if the variation is shared, and else one for each point.
 Loadings: TypeAlias = dict[Variation, Numbers]
 ALL = slice(None)
+_MOST_NAMED = 5  # inputs in a message
 
 
 @dataclass(frozen=True)
 class PointPropagation:
+    """Its methods take a quantity as `c`, its sensitivities at the points that `rows` chooses."""
+
     figures: Figures
     sources: Sequence[ErrorSource]
     totals: Mapping[str, Loadings]
@@ -58,7 +65,11 @@ class PointPropagation:
         return found
 
     def u_and_dof(self, c: Slopes, rows: slice = ALL) -> tuple[Numbers, Numbers]:
-        """The combined standard uncertainty, and its effective degrees of freedom."""
+        """The combined standard uncertainty, and its effective degrees of freedom (GUM G.4.1).
+
+        1/ν_eff is Σ share²/ν, where a share is a term's part of the variance. A source is one term at each point,
+        or one for all points if a single estimate gives its size at all of them.
+        """
         terms = []
         variance = np.zeros(self._count(rows))
         for source in (*self.sources, SCATTER):
@@ -82,11 +93,12 @@ class PointPropagation:
             return np.full(self._count(rows), self.figures.size - 1.0)
         if len(source.members) == 1:
             return self.figures["member-dof", source.members[0]][rows]
-        counts_all = c is None or bool(self._totals_in(c, source))
+        if c is not None and self._totals_in(c, source):
+            c = None  # through a total, any member may bear on it
         least = np.full(self._count(rows), np.inf)
         for member in source.members:
             bears = self.figures["size", member][rows] != 0
-            if c is not None and not counts_all:
+            if c is not None:
                 bears = bears & (c.get(member[0], 0) != 0)
             least = np.minimum(least, np.where(bears, self.figures["member-dof", member][rows], np.inf))
         return least
@@ -96,31 +108,26 @@ class PointPropagation:
         size = self.figures.size
         limits.enforce(size, limits.MATRIX_POINTS, "points for a matrix", "Combine them with model.total instead.")
         matrix = np.zeros((size, size))
-        for source in (*self.sources, SCATTER):
-            for block in source.blocks:
-                own = self.own_loadings(c, block)
-                require_unmixed(block, own)
-                for variation in block.variations:
-                    through_totals = [(c[name], loading) for name, loading in self._loadings_of(c, variation)]
-                    if variation not in own and not through_totals:
-                        continue
-                    direct = own.get(variation, np.zeros(size))
-                    if block.shared:
-                        moved = direct + sum(slope * loading for slope, loading in through_totals)
-                        matrix += np.outer(moved, moved)
-                        continue
-                    matrix[np.diag_indices(size)] += direct**2
-                    for slope, loading in through_totals:
-                        crossed = np.outer(slope, loading * direct)
-                        matrix += crossed + crossed.T
-                        for other_slope, other_loading in through_totals:
-                            matrix += np.outer(slope, other_slope) * (loading @ other_loading)
+        for block in blocks_of((*self.sources, SCATTER)):
+            own = self.own_loadings(c, block)
+            require_unmixed(block, own)
+            for variation in block.variations:
+                through_totals = [(c[name], loading) for name, loading in self._loadings_of(c, variation)]
+                if variation not in own and not through_totals:
+                    continue
+                direct = own.get(variation, np.zeros(size))
+                if block.shared:
+                    moved = direct + sum(slope * loading for slope, loading in through_totals)
+                    matrix += np.outer(moved, moved)
+                else:
+                    _add_independent(matrix, direct, through_totals)
         return matrix
 
     def _count(self, rows: slice) -> int:
         return len(range(self.figures.size)[rows])
 
     def _loadings_of(self, c: Slopes, variation: Variation) -> Iterator[tuple[str, Numbers]]:
+        """The totals that the quantity uses and that this variation moves, each with its loading."""
         for name, loadings in self.totals.items():
             if name in c and variation in loadings:
                 yield name, loadings[variation]
@@ -130,15 +137,22 @@ class PointPropagation:
         found: Loadings = {}
         for block in source.blocks:
             found |= self.own_loadings(c, block, rows)
-            for variation in block.variations if self.totals else ():
+            if not self.totals:
+                continue
+            for variation in block.variations:
                 for name, loading in self._loadings_of(c, variation):
-                    moved = c[name] * (loading if block.shared else loading[rows])
-                    found[variation] = found.get(variation, 0.0) + moved
+                    if not block.shared:
+                        loading = loading[rows]
+                    found[variation] = found.get(variation, 0.0) + c[name] * loading
         return found
 
     def _totals_in(self, c: Slopes, source: ErrorSource) -> list[str]:
-        variations = [variation for block in source.blocks for variation in block.variations]
-        return [name for name, found in self.totals.items() if name in c and any(v in found for v in variations)]
+        """Those that the quantity uses and that this source moves."""
+        names = []
+        for name, loadings in self.totals.items():
+            if name in c and not loadings.keys().isdisjoint(source.variations):
+                names.append(name)
+        return names
 
     def _products(self, source: ErrorSource, first: str, second: str) -> Numbers:
         """What the independent variations at each point add to the covariance of two totals."""
@@ -162,24 +176,42 @@ class PointPropagation:
     def _shares_elsewhere(self, c: Slopes, source: ErrorSource, variance: Numbers, rows: slice) -> Any:
         """Σ share²/ν over all other points. Each share is a sum over pairs of totals, so their moments are enough."""
         names = self._totals_in(c, source)
-        if not names or np.isinf(dof := self.dof(source)).all():
+        if not names:
+            return 0.0
+        dof = self.dof(source)
+        if np.isinf(dof).all():
             return 0.0
         pairs = list(product(names, names))
-        if len(variance) == 1:
+        if len(variance) == 1:  # for one point the sum can be taken as it stands
             shares = sum(c[one] * c[other] * self._products(source, one, other) for one, other in pairs) / variance
             return np.delete(shares**2 / dof, rows).sum()
         limits.enforce(len(pairs) * len(dof), limits.POINT_VALUES, "terms of totals", "Use fewer in one equation.")
         products = np.array([self._products(source, *pair) for pair in pairs])
+        # Each row is scaled to 1, since a variance's square may not fit a double.
         scales = np.maximum(np.abs(products).max(axis=1, keepdims=True), np.finfo(float).tiny)
         products /= scales
         weights = np.array([c[one] * c[other] / variance for one, other in pairs]) * scales
         everywhere = (weights * (((products / dof) @ products.T) @ weights)).sum(axis=0)
-        return np.maximum(everywhere - (weights * products[:, rows]).sum(axis=0) ** 2 / dof[rows], 0)
+        here = (weights * products[:, rows]).sum(axis=0) ** 2 / dof[rows]
+        return np.maximum(everywhere - here, 0)
+
+
+def _add_independent(matrix: Numbers, direct: Numbers, through_totals: Sequence[tuple[Numbers, Numbers]]) -> None:
+    """Adds the covariances from a variation that is new at each point.
+
+    `through_totals` holds, for each total, the quantity's sensitivity to it and the variation's loadings on it.
+    """
+    matrix[np.diag_indices(len(matrix))] += direct**2
+    for slope, loading in through_totals:
+        crossed = np.outer(slope, loading * direct)
+        matrix += crossed + crossed.T
+        for other_slope, other_loading in through_totals:
+            matrix += np.outer(slope, other_slope) * (loading @ other_loading)
 
 
 def require_unmixed(block: CovarianceBlock, loadings: Loadings) -> None:
     if block.mixed and any(loading.any() for loading in loadings.values()):
-        names = ", ".join(name for name, _ in block.members[:5])
+        names = ", ".join(name for name, _ in block.members[:_MOST_NAMED])
         raise ModelError(
             f"{names} are correlated, but only some of their components are common to all points, so the "
             "correlation between two points is unknown.",

@@ -13,6 +13,15 @@ A figure that does not exist is NaN. Each is known by a tuple:
 | method-u or method-U, a name and a method | By each method |
 | lower, upper, verdict and a name | The tolerance, and the verdict's place in VERDICTS |
 | agrees and the place of a reference | 1 or 0 |
+
+Only a table that is worked in arrays has these:
+
+| Key | Holds |
+|---|---|
+| rounding and a name | How far the rounding of doubles may have moved the value |
+| case, tur, band and a name | The case of ILAC-G8:03/2009, the test uncertainty ratio, and the guard band |
+| below, above and a name | The lower and the upper limit, less the value |
+| difference or difference-U, and the place of a reference | The value less the reference, and U of that |
 """
 
 import math
@@ -27,8 +36,7 @@ from symunc.algebra.numeric import NIL
 from symunc.decide.conformity import VERDICTS
 from symunc.evaluation import Evaluation
 from symunc.model.declarations.base import Numbers
-from symunc.points import sources as members
-from symunc.points.sources import ErrorSource
+from symunc.points.sources import ErrorSource, blocks_of, bound_of, dof_of, factors_of, size_of
 from symunc.propagate.first_order import FirstOrder
 
 Key: TypeAlias = tuple[Any, ...]
@@ -46,6 +54,7 @@ class Figures(dict[Key, Numbers]):
         self[key] = np.broadcast_to(np.asarray(values, dtype=np.float64), (self.size,))
 
     def fill_missing(self, figures: OfOnePoint) -> None:
+        """Takes one point's figures for all points, where there are none yet."""
         for key, value in figures.items():
             if key not in self:
                 self.fill(key, double(value))
@@ -56,13 +65,15 @@ class Figures(dict[Key, Numbers]):
             if key not in self:
                 self.fill(key, math.nan)
             if self[key][point] != number:
-                if not self[key].flags.writeable:
+                if not self[key].flags.writeable:  # as `fill` leaves it
                     self[key] = self[key].copy()
                 self[key][point] = number
 
 
 def double(value: Decimal | int | None) -> float:
-    return math.nan if value is None else float(value)
+    if value is None:
+        return math.nan
+    return float(value)
 
 
 def of_first_order(
@@ -76,22 +87,28 @@ def of_first_order(
             found["deviation", name] = value - offsets.get(name, NIL)
             found["u", name] = first.u.get(name)
             found["dof", name] = first.dof.get(name)
-            found |= {("c", name, x): c for x, c in first.sensitivities[name].items()}
-            found |= {("partial", name, x): slope for x, slope in first.partials.get(name, {}).items()}
+            for x, c in first.sensitivities[name].items():
+                found["c", name, x] = c
+            for x, partial in first.partials.get(name, {}).items():
+                found["partial", name, x] = partial
     uncertainties = first.uncertainties
-    for block in (block for source in sources for block in source.blocks):
+    for block in blocks_of(sources):
         if any(name in names for name, _ in block.members):
             for member in block.members:
-                found["size", member] = members.size_of(uncertainties, member)
-                found["member-dof", member] = members.dof_of(uncertainties, member)
-                found["bound", member] = sum((part.bound for part in members.components_of(uncertainties, member)), NIL)
-            found |= {("factor", *key): value for key, value in members.factors_of(uncertainties, block).items()}
+                found["size", member] = size_of(uncertainties, member)
+                found["member-dof", member] = dof_of(uncertainties, member)
+                found["bound", member] = bound_of(uncertainties, member)
+            for (variation, member), factor in factors_of(uncertainties, block).items():
+                found["factor", variation, member] = factor
     return found
 
 
 def of_results(evaluation: Evaluation, names: Collection[str]) -> OfOnePoint:
     """What is stated and decided about these quantities at one point."""
-    found: OfOnePoint = {("stated-u", name): evaluation.u(name) for name in evaluation.declared if name in names}
+    found: OfOnePoint = {}
+    for name in evaluation.declared:
+        if name in names:
+            found["stated-u", name] = evaluation.u(name)
     for name, result in evaluation.outputs.items():
         if name in names:
             headline = result.headline

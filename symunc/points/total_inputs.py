@@ -14,7 +14,7 @@ from symunc.estimate.component import EvaluatedComponent
 from symunc.estimate.covariance import Link, Sensitivities, Uncertainties, VarianceTerm, clusters
 from symunc.estimate.inherited import COMBINED, SOURCE, InheritedUncertainties
 from symunc.points.covariances import PointPropagation
-from symunc.points.sources import SCATTER, ErrorSource, components_of, factors_of, size_of
+from symunc.points.sources import SCATTER, ErrorSource, blocks_of, components_of, factors_of, size_of
 from symunc.points.totals import Summed
 
 ORIGIN = "points"  # of the links; the phrase correlation.points introduces them
@@ -43,9 +43,11 @@ class TotalInputs:
         self.components = {name: list(self._components(name, reference)) for name in summed}
 
     def added_to(self, uncertainties: Uncertainties, point: int) -> Uncertainties:
+        """The uncertainties at one point, with the totals among its inputs."""
         components = {**uncertainties.components, **self.components}
         u = Uncertainties(components, []).u
         covariances = {**self._with_inputs(uncertainties, point), **self._among_themselves}
+        # The links between results of other reports are found anew from the inheritance.
         own_links = [link for link in uncertainties.links if link.origin != SOURCE]
         links = list(own_links)
         for (first, second), covariance in covariances.items():
@@ -64,20 +66,24 @@ class TotalInputs:
 
     @cached_property
     def _among_themselves(self) -> dict[tuple[str, str], Decimal]:
+        """The covariance of each pair of totals."""
         sources = (*self.propagation.sources, SCATTER)
-        return {
-            pair: clean_sum(self._covariance(*pair, source) for source in sources)
-            for pair in combinations(self.summed, 2)
-        }
+        found = {}
+        for first, second in combinations(self.summed, 2):
+            found[first, second] = clean_sum(self._covariance(first, second, source) for source in sources)
+        return found
 
     def _with_inputs(self, uncertainties: Uncertainties, point: int) -> dict[tuple[str, str], Decimal]:
+        """The covariance of each input at this point with each total."""
         found: dict[tuple[str, str], Decimal] = {}
-        for block in (block for source in self.propagation.sources for block in source.blocks):
+        for block in blocks_of(self.propagation.sources):
+            row = point
+            if block.shared:
+                row = 0  # it has one loading for all points
             for (variation, member), factor in factors_of(uncertainties, block).items():
                 for name, summed in self.summed.items():
                     if variation in summed.loadings:
-                        loading = decimal(summed.loadings[variation][0 if block.shared else point])
-                        term = loading * factor * size_of(uncertainties, member)
+                        term = decimal(summed.loadings[variation][row]) * factor * size_of(uncertainties, member)
                         found[member[0], name] = clean_sum([found.get((member[0], name), NIL), term])
         return found
 
@@ -96,13 +102,12 @@ class TotalInputs:
         return clean_sum(terms)
 
     def _components(self, name: str, reference: Uncertainties) -> Iterator[EvaluatedComponent]:
+        """One for each source of error that moves the total."""
         for source in (*self.propagation.sources, SCATTER):
             variance = self._covariance(name, name, source)
             if not variance:
                 continue
-            behind = tuple(part for member in source.members for part in components_of(reference, member))
-            bounds = (self.summed[name].bounds.get(member) for member in source.members)
-            bound = decimal(float(sum(abs(each).sum() for each in bounds if each is not None)))
+            behind = _components_behind(source, reference)
             component = TotalComponent(
                 name,
                 _kind(source),
@@ -110,7 +115,7 @@ class TotalInputs:
                 self._dof(name, source, reference),
                 shape=COMBINED,
                 label=_label(source, behind),
-                largest_error=bound,
+                largest_error=self._largest_error(name, source),
                 of=source,
                 behind=behind,
             )
@@ -122,21 +127,35 @@ class TotalInputs:
                 component = replace(component, shape=behind[0].shape, small_sample_factor=behind[0].small_sample_factor)
             yield component
 
+    def _largest_error(self, name: str, source: ErrorSource) -> Decimal:
+        """Σ|c|Δ over the source's members, and over the points where they are independent."""
+        bounds = self.summed[name].bounds
+        largest = 0.0
+        for member in source.members:
+            if member in bounds:
+                largest += abs(bounds[member]).sum()
+        return decimal(float(largest))
+
     def _dof(self, name: str, source: ErrorSource, reference: Uncertainties) -> Decimal:
         """Independent points each add their own degrees of freedom (GUM G.4.1)."""
-        if source.shared and all(part.kind == SOURCE for m in source.members for part in components_of(reference, m)):
-            bounds = self.summed[name].bounds  # each is the total's sensitivity times that result's own bound
-            c = {
-                m[0]: decimal(bounds[m][0]) / reference.components[m[0]][0].bound for m in source.members if m in bounds
-            }
+        summed = self.summed[name]
+        if source.shared and all(part.kind == SOURCE for part in _components_behind(source, reference)):
+            c = {}
+            for member in source.members:
+                if member in summed.bounds:  # each is the total's sensitivity times that result's own bound
+                    c[member[0]] = decimal(summed.bounds[member][0]) / reference.components[member[0]][0].bound
             return reference.dof(c)
         dof = self.propagation.dof(source)
         if source.one_estimate:
             return _tidy(float(dof.min()))
-        loadings = self.summed[name].loadings
-        variances = np.sum([loadings[v] ** 2 for b in source.blocks for v in b.variations if v in loadings], axis=0)
+        variances = np.zeros(len(dof))
+        for variation in source.variations:
+            if variation in summed.loadings:
+                variances += summed.loadings[variation] ** 2
         inverse = float(np.sum((variances / variances.sum()) ** 2 / dof))
-        return _tidy(1 / inverse) if inverse else INFINITY
+        if not inverse:
+            return INFINITY
+        return _tidy(1 / inverse)
 
 
 class WithTotals(Uncertainties):
@@ -147,11 +166,15 @@ class WithTotals(Uncertainties):
     point: int
 
     def terms(self, c: Sensitivities) -> list[VarianceTerm]:
+        """Whatever is correlated through a total is one term, with the effective dof of the errors behind it."""
         linked = [(link.first, link.second) for link in self.active_links(c) if link.origin == ORIGIN]
         terms = self.apart.terms(c)
         if not linked:
             return terms
-        pairs = [(term.components[0].input, part.input) for term in terms for part in term.components]
+        pairs = []
+        for term in terms:
+            for part in term.components:
+                pairs.append((term.components[0].input, part.input))
         for names in clusters(c, linked + pairs):
             if any(first in names for first, _ in linked):
                 joined = [term for term in terms if term.components[0].input in names]
@@ -164,11 +187,12 @@ class WithTotals(Uncertainties):
         return super().factor(block) or [{name: self.u[name]} for name in block]
 
     def _as_one(self, terms: Sequence[VarianceTerm], c: Sensitivities) -> VarianceTerm:
+        slopes = {name: float(slope) for name, slope in c.items()}
         with np.errstate(all="ignore"):
-            _, dof = self.propagation.u_and_dof(
-                {name: float(slope) for name, slope in c.items()}, slice(self.point, self.point + 1)
-            )
-        parts = (part for term in terms for part in term.components)
+            _, dof = self.propagation.u_and_dof(slopes, slice(self.point, self.point + 1))
+        parts: list[EvaluatedComponent] = []
+        for term in terms:
+            parts += term.components
         components = tuple(sorted(parts, key=lambda part: not isinstance(part, TotalComponent)))  # a total leads it
         variance = max(self.covariance(c, c), NIL)
         return VarianceTerm(components, variance, _tidy(float(dof[0])), any(term.approximate for term in terms))
@@ -179,7 +203,16 @@ class _InheritedWithTotals(WithTotals, InheritedUncertainties):
 
 
 def _tidy(dof: float) -> Decimal:
-    return decimal(float(f"{dof:.{_DOF_DIGITS}g}")) if np.isfinite(dof) else INFINITY
+    if not np.isfinite(dof):
+        return INFINITY
+    return decimal(float(f"{dof:.{_DOF_DIGITS}g}"))
+
+
+def _components_behind(source: ErrorSource, uncertainties: Uncertainties) -> tuple[EvaluatedComponent, ...]:
+    parts = []
+    for member in source.members:
+        parts += components_of(uncertainties, member)
+    return tuple(parts)
 
 
 def _kind(source: ErrorSource) -> str:
@@ -187,7 +220,9 @@ def _kind(source: ErrorSource) -> str:
         return "points-scatter"
     if source.shared:
         return "points-shared"
-    return "points-fit" if any(block.shared for block in source.blocks) else "points-independent"
+    if any(block.shared for block in source.blocks):  # a fit's coefficients, with a new scatter at each point
+        return "points-fit"
+    return "points-independent"
 
 
 def _label(source: ErrorSource, behind: Sequence[EvaluatedComponent]) -> str | None:

@@ -17,7 +17,7 @@ from symunc.model.declarations.inputs import Input
 from symunc.model.declarations.points import Total
 from symunc.points.covariances import Loadings, PointPropagation, require_unmixed
 from symunc.points.layout import PointLayout
-from symunc.points.sources import SCATTER, SCATTER_MEMBER, Member
+from symunc.points.sources import SCATTER_MEMBER, SCATTER_VARIATION, Member, blocks_of
 from symunc.units.convert import levels_compatible
 from symunc.units.parse import parse_unit
 
@@ -26,6 +26,8 @@ _CANCELLED = 1e-14  # of the sizes of a sum's terms: what is left below it is th
 
 @dataclass(frozen=True, eq=False)
 class Summed:
+    """A total or an average. Its value is factor · sum + shift."""
+
     declared: Total
     as_input: Input  # with its unit and its value, for the model of each point
     value: Decimal  # in SI units, as all that follows
@@ -55,34 +57,48 @@ def add_up(
     if total.average:
         factor /= size
     if exact_values is None:
-        offset, deviations = figures.offsets.get(total.of, NIL), figures["deviation", total.of]
-        whole = size * offset + decimal(float(deviations.sum()))
-        from_mean = deviations - deviations.mean()
-        squares = decimal(float(from_mean @ from_mean))
+        offset = figures.offsets.get(total.of, NIL)
+        whole, from_mean, squares = _sums_in_doubles(offset, figures["deviation", total.of])
     else:
-        whole = clean_sum(exact_values)
-        differences = [clean_sum([value, -whole / size]) for value in exact_values]
-        from_mean = np.array(differences, dtype=np.float64)
-        squares = sum((difference**2 for difference in differences), NIL)
+        whole, from_mean, squares = _sums_in_decimals(exact_values)
     c = {name: slope * float(factor) for name, slope in propagation.slopes(total.of).items()}
     loadings, bounds = _own_errors(total, propagation, c)
-    for name, other in earlier.items():
+    for name, other in earlier.items():  # the chain rule, through the totals that the points use
         if name in c:
             weight = _sum(c[name])
             for variation, loading in other.loadings.items():
                 loadings[variation] = _plus(loadings.get(variation), weight * loading)
             for member, bound in other.bounds.items():
                 bounds[member] = _plus(bounds.get(member), weight * bound)
+    kept_squares = None
     if total.scatter:
-        variation = SCATTER.blocks[0].variations[0]
+        # The squares of these loadings add up to s²/n (GUM 4.2.3), and the products of two averages' loadings to
+        # the covariance of their means (GUM 5.2.3).
         spread = from_mean * float(factor * size) / np.sqrt(size * (size - 1.0))
-        loadings[variation] = _plus(loadings.get(variation), spread)
-        bounds[SCATTER_MEMBER] = UNLIMITED_FACTOR * np.sqrt(np.sum(loadings[variation] ** 2, keepdims=True))
+        spread = _plus(loadings.get(SCATTER_VARIATION), spread)
+        loadings[SCATTER_VARIATION] = spread
+        bounds[SCATTER_MEMBER] = UNLIMITED_FACTOR * np.sqrt(np.sum(spread**2, keepdims=True))
+        kept_squares = squares
     value = factor * whole + shift
     number = (value / parse_unit(unit, layout.model.units).factor).normalize()
     as_input = replace(layout.inputs[total.name], unit=unit, value=number)
     kept = {variation: loading for variation, loading in loadings.items() if loading.any()}
-    return Summed(total, as_input, value, whole, squares if total.scatter else None, factor, shift, kept, bounds)
+    return Summed(total, as_input, value, whole, kept_squares, factor, shift, kept, bounds)
+
+
+def _sums_in_doubles(offset: Decimal, deviations: Numbers) -> tuple[Decimal, Numbers, Decimal]:
+    """Σyᵢ, each yᵢ − ȳ, and Σ(yᵢ − ȳ)²."""
+    whole = len(deviations) * offset + decimal(float(deviations.sum()))
+    from_mean = deviations - deviations.mean()
+    return whole, from_mean, decimal(float(from_mean @ from_mean))
+
+
+def _sums_in_decimals(values: Sequence[Decimal]) -> tuple[Decimal, Numbers, Decimal]:
+    """Σyᵢ, each yᵢ − ȳ, and Σ(yᵢ − ȳ)²."""
+    whole = clean_sum(values)
+    from_mean = [clean_sum([value, -whole / len(values)]) for value in values]
+    squares = sum((difference**2 for difference in from_mean), NIL)
+    return whole, np.array(from_mean, dtype=np.float64), squares
 
 
 def _own_errors(
@@ -91,27 +107,33 @@ def _own_errors(
     """The errors that reach the points directly. One that is shared adds up with its sign."""
     loadings: Loadings = {}
     bounds: dict[Member, Numbers] = {}
-    for block in (block for source in propagation.sources for block in source.blocks):
+    for block in blocks_of(propagation.sources):
         own = propagation.own_loadings(c, block)
         require_unmixed(block, own)
-        if total.scatter and not block.shared:
+        if total.scatter and not block.shared:  # the scatter of the points already holds these
             continue
         for variation, loading in own.items():
-            if (missing := np.flatnonzero(~np.isfinite(loading))).size:
+            missing = np.flatnonzero(~np.isfinite(loading))
+            if missing.size:
                 raise ModelError(
                     f"At point {missing[0] + 1}: {total.of} has no derivative by {block.members[0][0]}, so first "
                     f"order gives {total.name} no uncertainty.",
                     "Leave that point out, or write the equation so that it is smooth there.",
                 )
-            loadings[variation] = _sum(loading) if block.shared else loading
+            if block.shared:
+                loading = _sum(loading)
+            loadings[variation] = loading
         for member in block.members:
             if member[0] in c:
                 bound = np.nan_to_num(c[member[0]]) * propagation.figures["bound", member]
-                bounds[member] = _sum(bound) if block.shared else bound
+                if block.shared:
+                    bound = _sum(bound)
+                bounds[member] = bound
     return loadings, bounds
 
 
 def _sum(terms: Numbers) -> Numbers:
+    """An array of one number, which is exactly zero where the terms cancel."""
     found = terms.sum(keepdims=True)
     return np.where(abs(found) > _CANCELLED * abs(terms).sum(), found, 0.0)
 
@@ -128,7 +150,9 @@ def _unit_text(total: Total, layout: PointLayout, measure: Measure) -> str:
     if scale and measure.temperature == "difference":
         return f"Δ{scale}"
     declared = next(quantity.unit for quantity in layout.model.quantities if quantity.name == total.of)
-    return str(measure.unit) if declared is None else declared
+    if declared is None:
+        return str(measure.unit)
+    return declared
 
 
 def _require_additive(total: Total, measure: Measure) -> None:
