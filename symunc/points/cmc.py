@@ -12,11 +12,12 @@ from symunc.units.unit import Unit
 
 _TOUCHING = 1e-13  # of U²; a point that lies no further above the line is on it
 _DIGITS = 12  # so that the rounding of doubles does not round an even 50 up to 51
+_STATED_DIGITS = 10  # likewise, after a change of units
 
 
 @dataclass(frozen=True)
 class Capability:
-    """In SI units."""
+    """A calibration and measurement capability (CMC), in SI units."""
 
     a: Decimal
     b: Decimal
@@ -36,7 +37,7 @@ def capability(x: Numbers, U: Numbers) -> Capability:
     mean = float(weights @ squares / weights.sum())
     squares, heights = np.append(squares, 0.0), np.append(heights, 0.0)  # the origin keeps a² from being negative
     intercept, slope = _edge_over(squares, heights, mean)
-    if slope <= 0:
+    if slope <= 0:  # b² cannot be negative, so the bound is the largest U
         intercept, slope = 1.0, 0.0
     if intercept <= _TOUCHING * heights[:-1].min():
         intercept = 0.0
@@ -46,7 +47,11 @@ def capability(x: Numbers, U: Numbers) -> Capability:
 def stated(found: Capability, unit: Unit, per: Unit, digits: int) -> tuple[Decimal, Decimal]:
     """a and b in their own units, rounded up so that the formula still bounds every point."""
     a, b = found.a / unit.factor, found.b / unit.factor * per.factor
-    return to_digits(Decimal(f"{a:.9e}"), digits, ROUND_UP), to_digits(Decimal(f"{b:.9e}"), digits, ROUND_UP)
+    return _rounded_up(a, digits), _rounded_up(b, digits)
+
+
+def _rounded_up(value: Decimal, digits: int) -> Decimal:
+    return to_digits(Decimal(f"{value:.{_STATED_DIGITS - 1}e}"), digits, ROUND_UP)
 
 
 def _edge_over(squares: Numbers, heights: Numbers, mean: float) -> tuple[float, float]:

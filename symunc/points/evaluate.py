@@ -1,6 +1,6 @@
 """The evaluation of a model, at all its points if it has any."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import fields, replace
 from functools import partial
 
@@ -19,7 +19,7 @@ from symunc.points import findings, selection
 from symunc.points.array_inputs import Flags
 from symunc.points.array_pass import first_order_in_arrays
 from symunc.points.array_results import ArrayResults, without_array_form
-from symunc.points.cmc import capability
+from symunc.points.cmc import Capability, capability
 from symunc.points.covariances import PointPropagation
 from symunc.points.figures import Figures, OfOnePoint, of_first_order, of_results
 from symunc.points.layout import PointLayout, has_points
@@ -69,8 +69,12 @@ class _Tabulator:
         layout = self._layout
         for totals in layout.rounds:
             self._add_up(totals)
-        for point in self._budget.points() or range(0 if self._in_arrays else layout.size):
-            self._evaluation(point)
+        if sampled := self._budget.points():  # the worked point leads, and so has the first claim on the trials
+            for point in sampled:
+                self._evaluation(point)
+        elif not self._in_arrays:  # in order, so that an error names the first point that has it
+            for point in range(layout.size):
+                self._evaluation(point)
         worked = self._evaluation(layout.worked)
         propagation = self._propagation(worked.first)
         figures, flags = propagation.figures, None
@@ -81,29 +85,39 @@ class _Tabulator:
             return at_point | of_results(found, layout.over_points)
 
         if self._in_arrays and all(worked.outputs[name].coverage for name in layout.outputs):
-            screened = [*layout.outputs, *(total.of for total in layout.model.totals)]
+            screened = [*layout.outputs, *layout.summed]
             flags = first_order_in_arrays(layout, worked.style, (worked.inputs, worked.first), propagation, screened)
             ArrayResults(layout, worked, propagation, flags).fill()
         figures.fill_missing(of_first_order(worked.first, propagation.sources, worked.declared, figures.offsets))
         figures.fill_missing(of_results(worked, worked.declared))
         self._work_singly(figures, flags, figures_at, layout.names)
-        shown = in_order(layout, figures) if layout.size <= limits.LISTED_POINTS else selection.notable(layout, figures)
+
+        if layout.size <= limits.LISTED_POINTS:
+            shown = in_order(layout, figures)
+        else:
+            shown = selection.notable(layout, figures)
         examined, unexamined = selection.suspects(flags, self._evaluations)
         for point in sorted({*shown, *examined, *self._evaluations}):
             figures.put(point, figures_at(point))
-        capabilities = {}
-        for name in layout.outputs if layout.tabulation.cmc else ():
-            capabilities[name] = capability(figures["value", layout.along], figures["U", name])
-        if layout.tabulation.cmc and not capabilities:
-            cause = "cmc needs an output that has a value at each point."
-            raise ModelError(cause, "Report one with model.output.", layout.tabulation.place)
+
+        capabilities = self._capabilities(figures)
         table = PointTable(layout, propagation, self._evaluations, self._summed, capabilities, tuple(shown))
         by_point = {point: list(self._findings(found)) for point, found in self._evaluations.items()}
         raised = (*findings.merged(layout, by_point, unexamined), *findings.of_totals(table), *self._budget.findings())
         parts = {field.name: getattr(worked, field.name) for field in fields(Evaluation)}
         return replace(Tabulated(**parts, table=table), findings=raised)
 
+    def _capabilities(self, figures: Figures) -> dict[str, Capability]:
+        layout = self._layout
+        if not layout.tabulation.cmc:
+            return {}
+        if not layout.outputs:
+            cause = "cmc needs an output that has a value at each point."
+            raise ModelError(cause, "Report one with model.output.", layout.tabulation.place)
+        return {name: capability(figures["value", layout.along], figures["U", name]) for name in layout.outputs}
+
     def _add_up(self, totals: Sequence[Total]) -> None:
+        """One round of totals: first order at every point for what they add up, and then their sums."""
         layout, single = self._layout, self._single
         names = [total.of for total in totals]
         worked: dict[int, tuple[Inputs, FirstOrder]] = {}
@@ -113,7 +127,10 @@ class _Tabulator:
                 worked[point] = single.first_order(point, names)
             return worked[point]
 
-        reference = first_order(layout.worked if self._in_arrays else 0)
+        if self._in_arrays:
+            reference = first_order(layout.worked)
+        else:
+            reference = first_order(0)
         first = reference[1]
         propagation = self._propagation(first)
         figures, flags = propagation.figures, None
@@ -144,15 +161,15 @@ class _Tabulator:
         self, figures: Figures, flags: Flags | None, figures_at: Callable[[int], OfOnePoint], names: Collection[str]
     ) -> None:
         """The points that the arrays leave in doubt. That is all of them if the arrays fail a spot check."""
-        points: Iterable[int] = range(self._layout.size)
+        points: Sequence[int] = range(self._layout.size)
         if flags is not None:
             points = doubtful = np.flatnonzero(flags.doubtful).tolist()
-            for point in doubtful[:1]:  # most often it has no value, and that error comes before any other
-                figures_at(point)
+            if doubtful:  # most often such a point has no value, and that error comes before any other
+                figures_at(doubtful[0])
             checked = selection.spot_checks(self._layout, figures, flags, names)
             if not all(selection.agrees(figures, point, figures_at(point), names) for point in checked):
                 points = range(self._layout.size)
-            self._require_few(len(list(points)), "doubles do not hold their digits, or they lie on a kink, which takes")
+            self._require_few(len(points), "doubles do not hold their digits, or they lie on a kink, which takes")
         elif self._in_arrays:
             self._require_few(self._layout.size, "an output with no derivative takes")
         for point in points:
@@ -183,18 +200,24 @@ class _Tabulator:
             revise = partial(self._whole_table.plan, point)
         elif self._layout.totals:
             revise = alone
-        adopt = self._adopt_at(point) if self._adopt_at else None
+        adopt = None
+        if self._adopt_at:
+            adopt = self._adopt_at(point)
         return single_model.evaluate(model, self._progress, adopt, PointSteps(self._single, point, revise))
 
     def _copies_at(self, point: int) -> int:
         """How many points one trial at this point draws."""
-        return self._layout.size if self._whole_table.is_needed_at(point) else 1
+        if self._whole_table.is_needed_at(point):
+            return self._layout.size
+        return 1
 
     def _findings(self, found: Evaluation) -> Iterator[Finding]:
         """A total is no more linear than its terms, so those are checked even where they are not reported."""
         yield from found.findings
-        unreported = dict.fromkeys(total.of for total in self._layout.model.totals if total.of not in found.outputs)
-        linearity = LinearityCheck(found.first) if unreported else None
+        unreported = [name for name in dict.fromkeys(self._layout.summed) if name not in found.outputs]
+        if not unreported:
+            return
+        linearity = LinearityCheck(found.first)
         for name in unreported:
-            assert linearity is not None
-            yield from (replace(finding, advice="") for finding in linearity.findings(name, "gum"))
+            for finding in linearity.findings(name, "gum"):
+                yield replace(finding, advice="")

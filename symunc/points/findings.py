@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from symunc.findings import Finding
 from symunc.points.layout import PointLayout
-from symunc.points.sources import WHOLE
+from symunc.points.sources import WHOLE, blocks_of
 from symunc.points.table import PointTable
 
 # What a document states about an instrument is seldom a new error at each point.
@@ -14,18 +14,7 @@ _LIKELY_SHARED = ("certificate", "meter", "accuracy-class")
 
 def merged(layout: PointLayout, by_point: Mapping[int, Sequence[Finding]], unexamined: bool) -> Iterator[Finding]:
     """`unexamined` says that other points were suspect, and have not been looked at one by one."""
-    alike: dict[Hashable, list[tuple[int, Finding]]] = {}
-    used = {layout.along, *(total.of for total in layout.model.totals)}
-    for point in sorted(by_point):
-        repeats: dict[Hashable, int] = {}
-        for finding in by_point[point]:
-            names = _names_in(finding)
-            if finding.code == "unused-input" and names[0] in used:
-                continue
-            subject = (finding.code, finding.variant, finding.advice, names)
-            repeats[subject] = repeats.get(subject, 0) + 1
-            alike.setdefault((subject, repeats[subject]), []).append((point, finding))
-    for raised in alike.values():
+    for raised in _alike(layout, by_point):
         first = raised[0][1]
         is_everywhere = len(raised) == len(by_point)
         is_same = all(finding.facts == first.facts for _, finding in raised)
@@ -43,25 +32,51 @@ def merged(layout: PointLayout, by_point: Mapping[int, Sequence[Finding]], unexa
             yield replace(first, points=points, perhaps_elsewhere=elsewhere, figures_differ=not is_same)
 
 
+def _alike(layout: PointLayout, by_point: Mapping[int, Sequence[Finding]]) -> list[list[tuple[int, Finding]]]:
+    """The findings that differ only in their figures, each with its point. Two at one point are kept apart."""
+    alike: dict[Hashable, list[tuple[int, Finding]]] = {}
+    used_by_the_table = {layout.along, *layout.summed}
+    for point in sorted(by_point):
+        repeats: dict[Hashable, int] = {}
+        for finding in by_point[point]:
+            names = _names_in(finding)
+            if finding.code == "unused-input" and names[0] in used_by_the_table:
+                continue
+            subject = (finding.code, finding.variant, finding.advice, names)
+            repeats[subject] = repeats.get(subject, 0) + 1
+            alike.setdefault((subject, repeats[subject]), []).append((point, finding))
+    return list(alike.values())
+
+
 def _names_in(finding: Finding) -> tuple[str, ...]:
-    return tuple(name for fact in finding.facts.values() if isinstance(fact, tuple) for name in fact)
+    names: list[str] = []
+    for fact in finding.facts.values():
+        if isinstance(fact, tuple):
+            names += fact
+    return tuple(names)
 
 
 def of_totals(table: PointTable) -> Iterator[Finding]:
     """Components that could be meant in two ways, where that decides the uncertainty of a total."""
-    layout = table.layout
-    for block in (block for source in table.propagation.sources for block in source.blocks):
+    for block in blocks_of(table.propagation.sources):
         for name, index in block.members:
-            if name not in layout.over_points:
-                continue
-            reached = tuple(total.name for total in layout.model.totals if name in layout.behind([total.of]))
-            before, values = layout.components_before(layout.inputs[name]), table.figures["value", name]
-            for place, stated in enumerate(layout.inputs[name].specifications, before):
-                if not reached or index not in (place, WHOLE):
-                    continue
-                is_shared = layout.is_shared(name, place)
-                is_relative = any(a.relative or a.unit in ("%", "ppm") for a in stated.parameters.values())
-                if stated.shared is None and not is_shared and stated.kind in _LIKELY_SHARED:
-                    yield Finding("ambiguous", f"shared-{stated.kind}", {"x": (name,), "y": reached})
-                elif is_shared and is_relative and values.min() < 0 < values.max():
-                    yield Finding("ambiguous", "shared-sign", {"x": (name,), "y": reached})
+            if name in table.layout.over_points:
+                yield from _ambiguous_sharing(table, name, index)
+
+
+def _ambiguous_sharing(table: PointTable, name: str, index: int) -> Iterator[Finding]:
+    layout = table.layout
+    reached = tuple(total.name for total in layout.model.totals if name in layout.behind([total.of]))
+    if not reached:
+        return
+    item, values = layout.inputs[name], table.figures["value", name]
+    for place, stated in enumerate(item.specifications, layout.components_before(item)):
+        if index not in (place, WHOLE):
+            continue
+        is_shared = layout.is_shared(name, place)
+        is_relative = any(amount.relative or amount.unit in ("%", "ppm") for amount in stated.parameters.values())
+        if stated.shared is None and not is_shared and stated.kind in _LIKELY_SHARED:
+            yield Finding("ambiguous", f"shared-{stated.kind}", {"x": (name,), "y": reached})
+        elif is_shared and is_relative and values.min() < 0 < values.max():
+            # A share of |x| has one sign at all points, but an error of gain would change its sign with x.
+            yield Finding("ambiguous", "shared-sign", {"x": (name,), "y": reached})

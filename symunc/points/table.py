@@ -50,8 +50,8 @@ class PointTable:
             propagation = self.propagation
             with np.errstate(all="ignore"):
                 covariance = propagation.covariance(propagation.slopes(a), propagation.slopes(b))
-                spread = self.figures["u", a] * self.figures["u", b]
-                found = np.where(spread > 0, np.clip(covariance / spread, -1, 1), np.nan)
+                u_product = self.figures["u", a] * self.figures["u", b]
+                found = np.where(u_product > 0, np.clip(covariance / u_product, -1, 1), np.nan)
         for point, evaluation in self.evaluations.items():
             found[point] = double(evaluation.correlation(a, b))
         return found
@@ -81,12 +81,16 @@ class Tabulated(Evaluation):
 
 
 def table_of(evaluation: Evaluation) -> PointTable | None:
-    return evaluation.table if isinstance(evaluation, Tabulated) else None
+    if isinstance(evaluation, Tabulated):
+        return evaluation.table
+    return None
 
 
 def declarations_of(evaluation: Evaluation) -> Declarations:
     """The whole model, with all its points."""
-    return evaluation.table.layout.model if isinstance(evaluation, Tabulated) else evaluation.model
+    if isinstance(evaluation, Tabulated):
+        return evaluation.table.layout.model
+    return evaluation.model
 
 
 def in_order(layout: PointLayout, figures: Figures) -> list[int]:

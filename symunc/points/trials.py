@@ -19,20 +19,25 @@ class TrialBudget:
     def __init__(self, layout: PointLayout, style: Style) -> None:
         self._layout = layout
         sampling = layout.model.sampling
-        self._is_needed = any(METHODS[method].samples for method in style.methods)
+        self._is_needed = any(METHODS[method].samples for method in style.methods)  # for a result, not a check
         self.place = (sampling or layout.model.settings).place
         self.trials = (sampling and sampling.trials) or _USUAL_TRIALS
         self.spent = 0
         self._sampled: set[int] = set()
-        self._planned: dict[int, None] = {}
-        if (sampling or self._is_needed) and layout.outputs:
-            count = min(layout.size, limits.TRIALS // self.trials, limits.SINGLE_POINTS)
-            spread = (step * (layout.size - 1) // max(count - 1, 1) for step in range(count))
-            self._planned = dict.fromkeys(list(dict.fromkeys([layout.worked, *spread]))[:count])
-        elif sampling or self._is_needed:
-            self._planned = {layout.worked: None}
+        self._planned: dict[int, None] = {}  # a set, in order
+        if sampling or self._is_needed:
+            self._planned = dict.fromkeys(self._affordable_points())
         if self._is_needed and layout.outputs:
             self.require(layout.size * self.trials)
+
+    def _affordable_points(self) -> list[int]:
+        """The worked point, and as many others as the limit allows, spread evenly over the table."""
+        layout = self._layout
+        if not layout.outputs:
+            return [layout.worked]
+        count = min(layout.size, limits.TRIALS // self.trials, limits.SINGLE_POINTS)
+        spread = [step * (layout.size - 1) // max(count - 1, 1) for step in range(count)]
+        return list(dict.fromkeys([layout.worked, *spread]))[:count]
 
     def points(self) -> list[int]:
         return list(self._planned)
