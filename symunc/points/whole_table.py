@@ -1,4 +1,14 @@
-"""Trials of totals. One trial draws every point's own errors, and each shared error once."""
+"""Trials of totals. One trial draws every point's own errors, and each shared error once.
+
+All points go into one plan, under these names:
+
+| Name | Holds |
+|---|---|
+| `x@3` | The quantity x at point 3. At the point whose results are asked for, it is plain `x` |
+| `x:3` | The estimate of the input x at point 3, plus that point's own errors |
+| `x~1` | The shared error of its component 1, which a formula scales and adds to each `x:3` |
+| `x@3!`, `x:3!` | The same without the point's own errors, since in an average the scatter stands for those |
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -12,14 +22,14 @@ import numpy as np
 from symunc.algebra.tree import Expr, number, rewrite, symbol, total
 from symunc.model.declarations.whole import Sampling
 from symunc.points.single import SinglePoints
-from symunc.points.sources import SCATTER, WHOLE, Member, components_of, size_of, sources_of
+from symunc.points.sources import SCATTER_VARIATION, WHOLE, Member, blocks_of, components_of, size_of, sources_of
 from symunc.points.total_inputs import WithTotals
 from symunc.points.totals import Summed
 from symunc.propagate.first_order import FirstOrder
 from symunc.propagate.sampling_plan import sampling_plan
-from symunc.sampling.plan import Joint, Plan, PlannedFormula, PlannedSystem, Variable
+from symunc.sampling.plan import Copula, Joint, Plan, PlannedFormula, PlannedSystem, Variable
 
-_STILL = "!"  # ends the names in a copy of a point that has only the shared errors, for an average with scatter
+_SHARED_ONLY = "!"  # ends the names in a copy of a point that has only the shared errors
 
 
 def alone(first: FirstOrder, asked: Plan) -> Plan:
@@ -37,57 +47,57 @@ class WholeTable:
     def is_needed_at(self, point: int) -> bool:
         """Results that are the same at every point are taken from the worked one."""
         layout = self._layout
-        names = [output.name for output in layout.model.outputs] if point == layout.worked else layout.outputs
+        names = layout.outputs
+        if point == layout.worked:
+            names = [output.name for output in layout.model.outputs]
         return not layout.behind(names).isdisjoint(layout.totals)
 
     def plan(self, point: int, first: FirstOrder, asked: Plan) -> Plan:
         """The quantities of this point keep their names, and those of the others are numbered."""
         assert self._single.totals is not None
         firsts = [*self._firsts[:point], first, *self._firsts[point + 1 :]]
-        return _Assembly(self._single, point, firsts, asked).plan(list(self._single.totals.summed.values()))
+        return _TablePlanner(self._single, point, firsts, asked).plan(list(self._single.totals.summed.values()))
 
     @cached_property
     def _firsts(self) -> list[FirstOrder]:
-        names = [each.of for each in self._layout.model.totals]
-        return [self._single.first_order(point, names)[1] for point in range(self._layout.size)]
+        return [self._single.first_order(point, self._layout.summed)[1] for point in range(self._layout.size)]
 
 
-class _Assembly:
+class _TablePlanner:
+    """Joins the plans of all points into one."""
+
     def __init__(self, single: SinglePoints, point: int, firsts: Sequence[FirstOrder], asked: Plan) -> None:
         self._layout, self._point, self._asked = single.layout, point, asked
         self._plans = [alone(first, asked) for first in firsts]
         self._plain = [first.uncertainties.unscaled for first in firsts]
-        means = (mean for mean in self._layout.model.consensus if mean.name in self._layout.over_points)
-        self._numbered = self._layout.over_points.union(*(mean.weights for mean in means))
-        blocks = [block for source in sources_of(self._layout, self._plain[point]) for block in source.blocks]
-        self._shared = [m for block in blocks if block.shared for m in block.members if m[0] in self._numbered]
+        self._numbered = set(self._layout.over_points)  # the names that each point needs a copy of
+        for mean in self._layout.model.consensus:
+            if mean.name in self._layout.over_points:
+                self._numbered.update(mean.weights)
+        self._shared: list[Member] = []  # the shared components of inputs over points
+        for block in blocks_of(sources_of(self._layout, self._plain[point])):
+            if block.shared:
+                self._shared += [member for member in block.members if member[0] in self._numbered]
         self._variables: dict[str, Variable] = {}
         self._stages: dict[str, PlannedFormula | PlannedSystem] = {}
 
     def plan(self, totals: Sequence[Summed]) -> Plan:
         scales = {member: self._add_shared_error(member) for member in self._shared}
-        copies = ("", _STILL) if any(each.declared.scatter for each in totals) else ("",)
+        averages_by_scatter = [summed for summed in totals if summed.declared.scatter]
         for point in range(self._layout.size):
-            for copy in copies:
-                self._add_point(point, copy, scales)
+            self._add_point(point, "", scales)
+            if averages_by_scatter:
+                self._add_point(point, _SHARED_ONLY, scales)
         for summed in totals:
             self._add_total(summed)
-        joints = (*self._joints(), *self._scatters([each for each in totals if each.declared.scatter]))
-        copulas = dict.fromkeys(
-            replace(copula, names=tuple(self._drawn(name, point) for name in copula.names))
-            for point, plan in enumerate(self._plans)
-            for copula in plan.copulas
-        )
-        by_names = {copula.names: copula for copula in copulas}
-        stages = self._in_order()
+        joints = (*self._joints(), *self._scatters(averages_by_scatter))
         targets = tuple(replace(each, tail_dof=self._tail_dof(each.name, joints)) for each in self._asked.targets)
-        variables = tuple(self._variables.values())
         return replace(
             self._asked,
-            variables=variables,
+            variables=tuple(self._variables.values()),
             joints=joints,
-            copulas=tuple(by_names.values()),
-            stages=stages,
+            copulas=self._copulas(),
+            stages=self._in_order(),
             targets=targets,
         )
 
@@ -100,7 +110,12 @@ class _Assembly:
         """The variable that holds an input's errors. Those that are shared are added to it by a formula."""
         if (name, WHOLE) in self._shared:
             return _error_name((name, WHOLE))
-        return f"{name}:{point}" if name in self._numbered else name
+        if name in self._numbered:
+            return f"{name}:{point}"
+        return name
+
+    def _all_drawn(self, names: Sequence[str], point: int) -> tuple[str, ...]:
+        return tuple(self._drawn(name, point) for name in names)
 
     def _add_shared_error(self, member: Member) -> list[float]:
         """It is drawn where it is largest, and this is its size at each point in proportion."""
@@ -109,33 +124,49 @@ class _Assembly:
         parts = components_of(self._plain[sizes.index(largest)], member)
         name = _error_name(member)
         self._variables[name] = Variable(name, 0.0, tuple(part.distribution for part in parts if part.u))
-        return [float(size / largest) if largest else 0.0 for size in sizes]
+        if not largest:
+            return [0.0] * len(sizes)
+        return [float(size / largest) for size in sizes]
 
     def _add_point(self, point: int, copy: str, scales: dict[Member, list[float]]) -> None:
-        plan, layout = self._plans[point], self._layout
-        joined = {name for joint in plan.joints for name in joint.names}
+        self._add_inputs(point, copy, scales)
+        self._add_equations(point, copy)
+
+    def _add_inputs(self, point: int, copy: str, scales: dict[Member, list[float]]) -> None:
+        plan = self._plans[point]
+        drawn_jointly: set[str] = set()
+        for joint in plan.joints:
+            drawn_jointly.update(joint.names)
         for variable in plan.variables:
             name = variable.name
-            if name in layout.totals:
+            if name in self._layout.totals:
                 continue
             if name not in self._numbered:
                 self._variables[name] = variable
                 continue
-            parts = () if copy else self._plain[point].components.get(name, ())
-            own = tuple(
-                part.distribution
-                for index, part in enumerate(parts)
-                if part.u and not layout.is_shared(name, index) and (index or name not in joined)
-            )
+            own_errors = []
+            for index, part in enumerate(self._plain[point].components.get(name, ())):
+                is_in_a_joint = index == 0 and name in drawn_jointly
+                if part.u and not (copy or is_in_a_joint or self._layout.is_shared(name, index)):
+                    own_errors.append(part.distribution)
             drawn = f"{name}:{point}{copy}"
-            self._variables[drawn] = Variable(drawn, variable.estimate, own)
-            shared = [_number(scales[m][point]) * symbol(_error_name(m)) for m in self._shared if m[0] == name]
-            self._add(PlannedFormula(self._name(name, point, copy), total([symbol(drawn), *shared]), variable.estimate))
+            self._variables[drawn] = Variable(drawn, variable.estimate, tuple(own_errors))
+            terms = [symbol(drawn)]
+            for member in self._shared:
+                if member[0] == name:
+                    terms.append(number(Fraction(scales[member][point])) * symbol(_error_name(member)))
+            self._add(PlannedFormula(self._name(name, point, copy), total(terms), variable.estimate))
+
+    def _add_equations(self, point: int, copy: str) -> None:
+        def renamed_symbol(node: Expr) -> Expr:
+            if node.op == "symbol":
+                return symbol(self._name(node.name, point, copy))
+            return node
 
         def renamed(expr: Expr) -> Expr:
-            return rewrite(expr, lambda n: symbol(self._name(n.name, point, copy)) if n.op == "symbol" else n)
+            return rewrite(expr, renamed_symbol)
 
-        for stage in plan.stages:
+        for stage in self._plans[point].stages:
             if isinstance(stage, PlannedFormula):
                 self._add(PlannedFormula(self._name(stage.name, point, copy), renamed(stage.expr), stage.estimate))
             else:
@@ -145,7 +176,9 @@ class _Assembly:
 
     def _add_total(self, summed: Summed) -> None:
         declared = summed.declared
-        copy = _STILL if declared.scatter else ""
+        copy = ""
+        if declared.scatter:
+            copy = _SHARED_ONLY
         terms = (symbol(self._name(declared.of, point, copy)) for point in range(self._layout.size))
         expr = number(Fraction(summed.factor)) * Expr("group", total(terms)) + number(Fraction(summed.shift))
         if declared.scatter:
@@ -155,19 +188,30 @@ class _Assembly:
         self._add(PlannedFormula(declared.name, expr, float(summed.value)))
 
     def _add(self, stage: PlannedFormula | PlannedSystem) -> None:
-        self._stages |= dict.fromkeys([stage.name] if isinstance(stage, PlannedFormula) else stage.names, stage)
+        if isinstance(stage, PlannedFormula):
+            self._stages[stage.name] = stage
+        else:
+            self._stages |= dict.fromkeys(stage.names, stage)
+
+    def _copulas(self) -> tuple[Copula, ...]:
+        """Correlated inputs that all points share have one copula, and others have one at each point."""
+        distinct: dict[Copula, None] = {}
+        for point, plan in enumerate(self._plans):
+            for copula in plan.copulas:
+                distinct[replace(copula, names=self._all_drawn(copula.names, point))] = None
+        by_names = {copula.names: copula for copula in distinct}
+        return tuple(by_names.values())
 
     def _joints(self) -> Iterator[Joint]:
         """A fit's coefficients and the scatter at every point are one multivariate t, since one s gives them all."""
-        fit_of = {scatter.name: fit.names for fit in self._layout.model.fits for scatter in fit.scatters}
         common: dict[tuple[str, ...], Joint] = {}
         for point, plan in enumerate(self._plans):
             for joint in plan.joints:
                 own = [row for row, name in enumerate(joint.names) if name in self._numbered]
-                if own and joint.names[own[0]] not in fit_of:
-                    yield replace(joint, names=tuple(self._drawn(name, point) for name in joint.names))
+                if own and joint.names[own[0]] not in self._layout.scatters:  # readings taken together
+                    yield replace(joint, names=self._all_drawn(joint.names, point))
                 elif joint.names not in common:
-                    common[joint.names] = replace(joint, names=tuple(self._drawn(name, point) for name in joint.names))
+                    common[joint.names] = replace(joint, names=self._all_drawn(joint.names, point))
                 else:
                     for row in own:
                         added = self._drawn(joint.names[row], point)
@@ -175,46 +219,56 @@ class _Assembly:
         yield from common.values()
 
     def _scatters(self, averages: Sequence[Summed]) -> Iterator[Joint]:
-        variation = SCATTER.blocks[0].variations[0]
-        averages = [each for each in averages if variation in each.loadings]
+        """The means of the same n points are one multivariate t, with n − 1 degrees of freedom."""
+        averages = [each for each in averages if SCATTER_VARIATION in each.loadings]
         if averages:
-            deviations = np.array([each.loadings[variation] for each in averages])
+            deviations = np.array([each.loadings[SCATTER_VARIATION] for each in averages])
             scales = np.linalg.norm(deviations, axis=1)
+            # F·Fᵀ is their correlation matrix. Unlike Cholesky's method, QR also takes a singular one.
             factor = np.linalg.qr((deviations / scales[:, None]).T)[1].T
             names = tuple(_error_name((each.declared.name, 0)) for each in averages)
             yield Joint(names, tuple(scales.tolist()), tuple(map(tuple, factor.tolist())), self._layout.size - 1.0)
 
     def _in_order(self) -> tuple[PlannedFormula | PlannedSystem, ...]:
-        uses = {
-            stage: dict.fromkeys(self._stages[n] for n in _uses(stage) if n in self._stages)
-            for stage in self._stages.values()
-        }
-        return tuple(TopologicalSorter(uses).static_order())
+        earlier = {}
+        for stage in self._stages.values():
+            earlier[stage] = dict.fromkeys(self._stages[name] for name in _uses(stage) if name in self._stages)
+        return tuple(TopologicalSorter(earlier).static_order())
 
     def _tail_dof(self, name: str, joints: Sequence[Joint]) -> float:
+        """The fewest degrees of freedom of any draw behind a quantity, which decide whether it has a variance."""
         behind, waiting = set(), [name]
         while waiting:
-            if (current := waiting.pop()) not in behind:
+            current = waiting.pop()
+            if current not in behind:
                 behind.add(current)
-                waiting += _uses(self._stages[current]) if current in self._stages else ()
-        tails = [source.dof for each in behind & self._variables.keys() for source in self._variables[each].sources]
-        return min(tails + [joint.dof for joint in joints if not behind.isdisjoint(joint.names)], default=math.inf)
+                if current in self._stages:
+                    waiting += _uses(self._stages[current])
+        fewest = math.inf
+        for drawn in behind & self._variables.keys():
+            for source in self._variables[drawn].sources:
+                fewest = min(fewest, source.dof)
+        for joint in joints:
+            if not behind.isdisjoint(joint.names):
+                fewest = min(fewest, joint.dof)
+        return fewest
 
 
 def _uses(stage: PlannedFormula | PlannedSystem) -> list[str]:
     if isinstance(stage, PlannedFormula):
         return list(stage.expr.symbols)
-    return [name for residual in stage.residuals for name in residual.symbols if name not in stage.names]
+    names = []
+    for residual in stage.residuals:
+        names += [name for name in residual.symbols if name not in stage.names]
+    return names
 
 
 def _with_uncorrelated(joint: Joint, name: str, scale: float) -> Joint:
-    factor = (*((*row, 0.0) for row in joint.factor), (*(0.0 for _ in joint.factor[0]), 1.0))
-    return Joint((*joint.names, name), (*joint.scales, scale), factor, joint.dof)
+    """The factor gains a column of zeros, and a row with a 1 in that column."""
+    rows = [(*row, 0.0) for row in joint.factor]
+    rows.append((0.0,) * len(joint.factor[0]) + (1.0,))
+    return Joint((*joint.names, name), (*joint.scales, scale), tuple(rows), joint.dof)
 
 
 def _error_name(member: Member) -> str:
     return f"{member[0]}~{member[1]}"
-
-
-def _number(value: float) -> Expr:
-    return number(Fraction(value))
