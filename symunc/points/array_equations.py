@@ -1,7 +1,7 @@
 """The compiled equations at many points at once: values, derivatives, and the chain rule."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import field
 from decimal import Decimal
 from typing import Any
@@ -14,14 +14,17 @@ from symunc.algebra.tree import COMPARISONS, ZERO, Expr, walk
 from symunc.classes import dataclass
 from symunc.derive.derivation import Derivation, ImplicitStage, Stage
 from symunc.model.declarations.base import Numbers
+from symunc.points.figures import Figures
+from symunc.points.layout import PointLayout
 from symunc.points.offsets import Splitter
 from symunc.points.programs import Formulas
 from symunc.sampling.assemble import magnitude
 from symunc.sampling.newton import Newton
 
+_BATCH = 16_384  # points, so that a batch's arrays stay in the processor's cache
 _GRID = 32  # cells, in which an equation is searched for another root than the one that was found
-_JUST_SHORT = 1 - 1e-6
-_POLISHING_STEPS = 2
+_JUST_SHORT = 1 - 1e-6  # of the distance to the root that was found, so that the search does not meet it
+_POLISHING_STEPS = 2  # of Newton's method; each doubles the digits of a root that is already close
 _SAME = 1e-13  # relative; doubles cannot tell on which side of a comparison such a point lies
 
 
@@ -34,6 +37,16 @@ class Sweep:
     partials: dict[str, dict[str, Any]] = field(default_factory=dict)
     edges: list[Numbers] = field(default_factory=list)  # each is zero at a kink, a pole or the end of a domain
     doubtful: Any = False
+
+
+def batches(layout: PointLayout, figures: Figures, inputs: Collection[str]) -> Iterator[tuple[slice, dict[str, Any]]]:
+    """The table in runs of points, each with the inputs' deviations from their offsets."""
+    for start in range(0, layout.size, _BATCH):
+        rows = slice(start, min(start + _BATCH, layout.size))
+        deviations: dict[str, Any] = dict.fromkeys(inputs, 0.0)
+        for name in layout.over_points.intersection(inputs):
+            deviations[name] = figures["deviation", name][rows]
+        yield rows, deviations
 
 
 class ArrayEquations:
@@ -51,8 +64,9 @@ class ArrayEquations:
         exact = {name: derivation.values[name] for name, measure in derivation.measures.items() if measure.exact}
         self._splitter = Splitter(exact)
         self._inputs = list(inputs)
-        self.offsets = {name: offset for name, (offset, _) in inputs.items()}
+        self.offsets: dict[str, Decimal] = {}
         for name, (offset, reach) in inputs.items():
+            self.offsets[name] = offset
             self._splitter.declare(name, offset, reach)
         self._stages: list[_Explicit | _Implicit] = []
         self.is_linear = True
@@ -63,9 +77,9 @@ class ArrayEquations:
                 explicit = _Explicit(stage, self._splitter)
                 self.offsets[stage.name] = explicit.offset
                 self._stages.append(explicit)
-                self.is_linear &= not explicit.edge_count and all(
-                    map(self._splitter.estimates.is_exact, stage.partials.values())
-                )
+                has_constant_slopes = all(map(self._splitter.estimates.is_exact, stage.partials.values()))
+                if explicit.has_edges or not has_constant_slopes:
+                    self.is_linear = False
             else:
                 self._stages.append(_Implicit(stage, self._splitter, derivation.values, spans.get(stage.names[0])))
                 self.offsets |= dict.fromkeys(stage.names, NIL)
@@ -77,23 +91,34 @@ class ArrayEquations:
         for stage in self._stages:
             stage.run(found, size, near)
             for name in stage.names:
-                c: dict[str, Any] = {}
-                for argument, partial in found.partials[name].items():
-                    for source, slope in found.c.get(argument, {}).items():
-                        term = partial if argument == source else partial * slope
-                        c[source] = c[source] + term if source in c else term
-                found.c[name] = c
+                found.c[name] = _chain_rule(found.partials[name], found.c)
         return found
 
 
+def _chain_rule(partials: Mapping[str, Any], c_of: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+    """A quantity's sensitivities to the inputs, from its derivatives by its arguments and their sensitivities."""
+    c: dict[str, Any] = {}
+    for argument, partial in partials.items():
+        for x, slope in c_of.get(argument, {}).items():
+            term = partial
+            if argument != x:  # an input's own slope is 1, which is not worth a pass over the array
+                term = partial * slope
+            if x in c:
+                term = c[x] + term
+            c[x] = term
+    return c
+
+
 class _Explicit:
+    """An equation y = f(x). One program gives its value, its derivatives and its edges, in that order."""
+
     def __init__(self, stage: Stage, splitter: Splitter) -> None:
         self.names = stage.names
         self._arguments = list(stage.partials)
         split = splitter.split(stage.expr)
         self.offset = split.offset
         edges = _edges(stage.expr, splitter)
-        self.edge_count = len(edges) // 2
+        self.has_edges = bool(edges)
         exprs = [split.deviation, *map(splitter.whole, stage.partials.values()), *edges]
         self._formulas = Formulas(exprs, splitter.estimates)
         splitter.declare(stage.name, split.offset, split.reach)
@@ -106,6 +131,8 @@ class _Explicit:
 
 
 class _Implicit:
+    """Equations h(y, x) = 0, solved for y at each point. Their derivatives are −(∂h/∂y)⁻¹ ∂h/∂x."""
+
     def __init__(
         self,
         stage: ImplicitStage,
@@ -118,9 +145,11 @@ class _Implicit:
         for name in stage.names:
             splitter.declare(name, NIL, math.inf)
         residuals = [splitter.whole(residual) for residual in stage.residuals]
-        jacobian = [splitter.whole(row.get(name, ZERO)) for row in stage.gradients for name in stage.names]
-        by_arguments = [splitter.whole(row.get(name, ZERO)) for row in stage.gradients for name in stage.arguments]
-        edges = [edge for residual in stage.residuals for edge in _edges(residual, splitter)]
+        jacobian = _derivatives(stage, stage.names, splitter)
+        by_arguments = _derivatives(stage, stage.arguments, splitter)
+        edges = []
+        for residual in stage.residuals:
+            edges += _edges(residual, splitter)
         known = [name for name in stage.arguments if name not in splitter.estimates.exact]
         order = (*stage.names, *known)
         self._known = known
@@ -128,8 +157,9 @@ class _Implicit:
         self._equations = Formulas([*residuals, *jacobian], splitter.estimates, order)
         self._rest = Formulas([*by_arguments, *edges], splitter.estimates, order)
         magnitudes = Formulas(list(map(magnitude, residuals)), splitter.estimates, order)
-        # One unknown is searched for other roots afterwards, so it may start from a root that is known.
-        starts = [values[stage.names[0]]] if len(stage.names) == 1 else stage.starts
+        starts: Sequence[Decimal] = stage.starts
+        if len(stage.names) == 1:  # it is searched for other roots afterwards, so it may start from a known one
+            starts = [values[stage.names[0]]]
         self._start = float(stage.starts[0])
         self._newton = Newton(self._equations.program, magnitudes.program, tuple(map(float, starts)))
 
@@ -154,7 +184,10 @@ class _Implicit:
             sweep.doubtful = sweep.doubtful | self._may_have_another_root(sweep, size)
 
     def _may_have_another_root(self, sweep: Sweep, size: int) -> Any:
-        """One that is nearer to the start, or for a value read back, another within the range of the fit."""
+        """One that is nearer to the start, or for a value read back, another within the range of the fit.
+
+        Roots are counted as the residual's changes of sign on a grid, so two within one cell are missed.
+        """
         root = sweep.deviations[self.names[0]]
         if self._span is None:
             middle, reach, expected = self._start, abs(root - self._start) * _JUST_SHORT, 0
@@ -168,6 +201,15 @@ class _Implicit:
             changes += here * before < 0
             before = np.where(here == 0, before, here)
         return changes > expected
+
+
+def _derivatives(stage: ImplicitStage, names: Sequence[str], splitter: Splitter) -> list[Expr]:
+    """The matrix of each residual's derivative by each of these names, row by row."""
+    found = []
+    for gradient in stage.gradients:
+        for name in names:
+            found.append(splitter.whole(gradient.get(name, ZERO)))
+    return found
 
 
 def _solved(matrices: Numbers, sides: Numbers) -> Numbers:

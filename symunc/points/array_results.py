@@ -1,7 +1,6 @@
 """Coverage factors, expanded uncertainties and decisions at all points of a long table."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -14,64 +13,32 @@ from symunc.decide.tolerances import tolerances
 from symunc.estimate.component import UNLIMITED_FACTOR
 from symunc.estimate.quantiles import two_sided_quantile
 from symunc.evaluation import Evaluation
-from symunc.model.amounts import size_of, value_of
+from symunc.model.amounts import value_of
 from symunc.model.decision_rules import FOUR_CASES
 from symunc.model.declarations.base import Amount, Numbers
 from symunc.model.declarations.decisions import Requirement
-from symunc.points.array_inputs import Flags, without_offset
+from symunc.points.array_inputs import sizes_over_points, without_offset
 from symunc.points.covariances import PointPropagation
+from symunc.points.flags import Flags
 from symunc.points.layout import PointLayout
 from symunc.points.programs import worked_out
-from symunc.propagate.conventions import requested_coverage
-from symunc.propagate.outputs import Style
+from symunc.points.sources import WHOLE
 
-METHODS_IN_ARRAYS = ("gum", "maximum")
 _SERIES_FROM = 10_000  # degrees of freedom, from which three terms of the series give t to the last digit
 _WHOLE_WITHIN = 1e-9  # the rounding of doubles in a number of degrees of freedom
 _SUSPECT_DOF = 8  # with more, a k that reads as 95 % covers over 90 %
-_EQUAL_ULPS = 2
-
-
-def without_array_form(layout: PointLayout, style: Style) -> Iterator[str]:
-    """Whatever the model asks for that only the evaluation of single points can give."""
-    model, over_points = layout.model, layout.over_points
-    yield from (f'the method "{method}"' for method in style.methods if method not in METHODS_IN_ARRAYS)
-    for output in model.outputs:
-        k, p = requested_coverage(model.settings, output)
-        if output.name in over_points and k == "shape":
-            yield 'k="shape"'
-        if output.name in over_points and k is None and p is None and style.convention.special_coverage:
-            yield f'the convention "{model.settings.convention}"'
-    for item in model.inputs:
-        options = item.series
-        if item.each and options and (options.outliers or options.reject or options.autocorrelated):
-            yield f"the options of the readings of {item.name}"
-        if item.each and options and options.estimator != "mean":
-            yield f"the estimator of {item.name}"
-    if layout.checks:
-        yield "check_instrument"
-    for together in model.simultaneous:
-        if not over_points.isdisjoint(together.names):
-            yield "simultaneous readings at each point"
-    for correlation in model.correlations:
-        if correlation.covariance and not over_points.isdisjoint((correlation.first, correlation.second)):
-            yield "a correlation that is given as cov"
-    asked: list[Any] = [*model.consensus, *model.detections, *model.targets]
-    yield from (f"the {type(each).__name__.lower()} of {each.name}" for each in asked if each.name in over_points)
-    for requirement in model.requirements:
-        if requirement.name in over_points and requirement.process:
-            yield "the risks of a process"
-        if requirement.name in over_points and (style.scales_small_samples or style.methods[0] != "gum"):
-            yield "a decision under this method and convention"
+_EQUAL_ULPS = 2  # as in `decide.tolerances.slack`
+_NORMAL_FROM = 1e15  # degrees of freedom; it stands in for infinity in SciPy's t
 
 
 def student_factors(p: Decimal, dof: Numbers) -> Numbers:
-    """t_p(ν) for the truncated ν. For a large one, the series of Abramowitz and Stegun, 26.7.5."""
+    """t_p(ν) for the truncated ν (GUM G.4.1). For a large one, the series of Abramowitz and Stegun, 26.7.5."""
     whole = np.where(dof > 1, np.floor(dof * (1 + _WHOLE_WITHIN)), dof)
     z = float(two_sided_quantile(p, INFINITY))
     terms = ((z**3 + z) / 4, (5 * z**5 + 16 * z**3 + 3 * z) / 96, (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384)
     found: Numbers = z + (terms[0] + (terms[1] + terms[2] / whole) / whole) / whole
-    if (is_few := whole < _SERIES_FROM).any():
+    is_few = whole < _SERIES_FROM
+    if is_few.any():
         from scipy.special import stdtrit
 
         distinct, places = np.unique(whole[is_few], return_inverse=True)
@@ -80,6 +47,8 @@ def student_factors(p: Decimal, dof: Numbers) -> Numbers:
 
 
 class ArrayResults:
+    """Adds to the figures of first order. `reference` is the evaluation of the worked point."""
+
     def __init__(self, layout: PointLayout, reference: Evaluation, propagation: PointPropagation, flags: Flags) -> None:
         self._layout, self._reference, self._propagation = layout, reference, propagation
         self._figures, self._flags = propagation.figures, flags
@@ -108,32 +77,71 @@ class ArrayResults:
         figures.fill(("method-u", name, "gum"), u)
         figures.fill(("method-U", name, "gum"), k * u)
         if "maximum" in result.outcomes:
-            c, limit = self._propagation.slopes(name), np.zeros(figures.size)
-            for source in c:
-                limit += np.nan_to_num(abs(c[source])) * self._largest_error(source)
             figures.fill(("method-u", name, "maximum"), math.nan)
-            figures.fill(("method-U", name, "maximum"), limit)
+            figures.fill(("method-U", name, "maximum"), self._maximum_error(name))
         U = figures["method-U", name, result.method]
         self._flags.doubt(~np.isfinite(U))
-        figures.fill(("k", name), k if result.method == "gum" else math.nan)
+        if result.method == "maximum":
+            k = math.nan
+        figures.fill(("k", name), k)
         figures.fill(("U", name), U)
         figures.fill(("centre", name), value)
         figures["low", name], figures["high", name] = value - U, value + U
 
+    def _maximum_error(self, name: str) -> Numbers:
+        """Σ|cᵢ|Δᵢ."""
+        limit = np.zeros(self._figures.size)
+        for x, c in self._propagation.slopes(name).items():
+            limit += np.nan_to_num(abs(c)) * self._largest_error(x)
+        return limit
+
     def _largest_error(self, name: str) -> Any:
         if name in self._layout.over_points:
-            return self._figures["bound", (name, -1)]
+            return self._figures["bound", (name, WHOLE)]
         return float(sum((part.bound for part in self._reference.first.uncertainties.components[name]), NIL))
 
     def _decide(self, name: str) -> None:
         """As `decide.conformity.decide`, with everything counted from the output's offset."""
-        figures, layout = self._figures, self._layout
-        there = self._reference.conformities[name]
-        requirements = [each for each in layout.model.requirements if each.name == name]
-        offset = figures.offsets[name]
+        figures, there = self._figures, self._reference.conformities[name]
+        lower, upper = self._tolerance(name)
+        y, U, rule = figures["deviation", name], figures["U", name], there.rule
+        half_width = (upper - lower) / 2
+        tur = half_width / U
+        given = {"U": U, "guard": float(there.tolerance.declared.guard), "T": half_width, "TUR": tur}
+        band = np.where(U == 0, 0, worked_out(rule.guard_band, given))
+        equal = self._equal(name)
+        case = _cases(y, U, lower - equal, upper + equal)
+        if rule is FOUR_CASES:
+            verdict = case - 1
+        else:
+            words = verdict_at(rule, y, (lower, upper), (band, band), equal)
+            verdict = np.select([words == word for word in VERDICTS], range(len(VERDICTS)))
+        self._flags.doubt(lower > upper)
+        if rule.needs_both_limits:
+            self._flags.doubt(half_width == 0)
+        accepts_any = lower + band - equal <= upper - band + equal
+        offset = float(figures.offsets[name])
+        found = {
+            "case": case,
+            "verdict": verdict,
+            "tur": tur,
+            "below": lower - y,
+            "above": upper - y,
+            "lower": lower + offset,
+            "upper": upper + offset,
+            "band": np.where(accepts_any, band, np.nan),
+        }
+        for key, values in found.items():
+            figures.fill((key, name), values)
+
+    def _tolerance(self, name: str) -> tuple[Any, Any]:
+        """The lower and the upper limit, less the output's offset."""
+        there, offset = self._reference.conformities[name], self._figures.offsets[name]
         lower: Any = float(there.lower - offset)
         upper: Any = float(there.upper - offset)
-        for requirement in requirements:
+        for requirement in self._layout.model.requirements:
+            if requirement.name != name:
+                continue
             if requirement.within and requirement.within.each:
                 half = self._half_widths(requirement)
                 lower, upper = -half - float(offset), half - float(offset)
@@ -141,28 +149,7 @@ class ArrayResults:
                 lower = self._from_offset(requirement.lower, name)
             if requirement.upper and requirement.upper.each:
                 upper = self._from_offset(requirement.upper, name)
-        y, U, rule = figures["deviation", name], figures["U", name], there.rule
-        half_width = (upper - lower) / 2
-        given = {"U": U, "guard": float(there.tolerance.declared.guard), "T": half_width, "TUR": half_width / U}
-        band = np.where(U == 0, 0, worked_out(rule.guard_band, given))
-        equal = self._equal(name)
-        below = sum(end < lower - equal for end in (y - U, y, y + U))
-        above = sum(end > upper + equal for end in (y - U, y, y + U))
-        case = 1 + np.maximum(below, above)
-        verdict = case - 1
-        if rule is not FOUR_CASES:
-            words = verdict_at(rule, y, (lower, upper), (band, band), equal)
-            verdict = np.select([words == word for word in VERDICTS], range(len(VERDICTS)))
-        self._flags.doubt((lower > upper) | (rule.needs_both_limits & (half_width == 0)))
-        is_empty = ~(lower + band - equal <= upper - band + equal)
-        found = {"case": case, "verdict": verdict, "tur": given["TUR"], "below": lower - y, "above": upper - y}
-        found |= {
-            "lower": lower + float(offset),
-            "upper": upper + float(offset),
-            "band": np.where(is_empty, np.nan, band),
-        }
-        for key, values in found.items():
-            figures.fill((key, name), values)
+        return lower, upper
 
     def _half_widths(self, requirement: Requirement) -> Numbers:
         """Of `within=Each(...)`, in SI units. A tolerance of ±1 in its unit is read as usual, and gives the factor."""
@@ -178,15 +165,10 @@ class ArrayResults:
         figures, there = self._figures, self._reference.comparisons[index]
         declared = self._layout.model.references[index]
         name, offset = declared.name, figures.offsets[declared.name]
-        value = self._from_offset(declared.value, name) if declared.value.each else float(there.value - offset)
-        number = UNITY if declared.u.each else declared.u.number
-        amount = Amount(number, declared.u.unit, declared.u.relative)
-        one = size_of(amount, self._reference.unit(name), UNITY, self._layout.model.units)
-        u: Any = float(one.value)
-        if declared.u.each:
-            u = u * declared.u.each.values
-        if one.relative:
-            u = u * abs(value + float(offset))
+        value: Any = float(there.value - offset)
+        if declared.value.each:
+            value = self._from_offset(declared.value, name)
+        u = sizes_over_points(declared.u, self._reference.unit(name), value + float(offset), self._layout.model.units)
         if self._reference.outputs[name].method == "maximum":
             U = figures["U", name] + UNLIMITED_FACTOR * u
         else:
@@ -220,13 +202,23 @@ class ArrayResults:
         return np.asarray(deviations * factor + shift)
 
 
+def _cases(y: Numbers, U: Numbers, lower: Any, upper: Any) -> Any:
+    """Those of ILAC-G8:03/2009: one more than how many of y − U, y and y + U lie beyond one limit."""
+    below, above = np.zeros(len(y), dtype=int), np.zeros(len(y), dtype=int)
+    for end in (y - U, y, y + U):
+        below[end < lower] += 1
+        above[end > upper] += 1
+    return 1 + np.maximum(below, above)
+
+
 def conformance(below: Numbers, above: Numbers, u: Numbers, dof: Numbers, case: Numbers) -> Numbers:
     """The probability between limits that lie so far from the estimate (JCGM 106, clause 7)."""
     from scipy.special import ndtr, stdtr
 
     def share_below(z: Numbers) -> Any:
-        return np.where(np.isinf(dof), ndtr(z), stdtr(np.minimum(dof, 1e15), z))
+        return np.where(np.isinf(dof), ndtr(z), stdtr(np.minimum(dof, _NORMAL_FROM), z))
 
     start, end = below / u, above / u
     start, end = np.where(start > 0, -end, start), np.where(start > 0, -start, end)  # the lower tail keeps its digits
-    return np.asarray(np.where(u > 0, share_below(end) - share_below(start), case == 1))
+    if_exact = np.where(case == 1, 1.0, 0.0)
+    return np.asarray(np.where(u > 0, share_below(end) - share_below(start), if_exact))

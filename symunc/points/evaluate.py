@@ -16,12 +16,13 @@ from symunc.findings import Finding
 from symunc.model.declarations.points import Total
 from symunc.model.declarations.whole import Declarations
 from symunc.points import findings, selection
-from symunc.points.array_inputs import Flags
 from symunc.points.array_pass import first_order_in_arrays
-from symunc.points.array_results import ArrayResults, without_array_form
+from symunc.points.array_results import ArrayResults
+from symunc.points.array_scope import without_array_form
 from symunc.points.cmc import Capability, capability
 from symunc.points.covariances import PointPropagation
 from symunc.points.figures import Figures, OfOnePoint, of_first_order, of_results
+from symunc.points.flags import Flags
 from symunc.points.layout import PointLayout, has_points
 from symunc.points.refusals import check_table
 from symunc.points.single import PointSteps, SinglePoints

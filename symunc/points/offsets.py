@@ -14,7 +14,7 @@ from symunc.classes import dataclass
 from symunc.sampling.translate import Estimates
 
 _NARROW = 1e-3  # of the offset; values that stray further gain nothing from one
-_LARGEST_POWER = 4
+_LARGEST_POWER = 4  # that is multiplied out; each factor makes the expression longer
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,8 @@ class Split:
 
 
 class Splitter:
+    """Rewrites expressions as an offset plus a deviation. Where that gains nothing, the offset is zero."""
+
     def __init__(self, exact: Mapping[str, Decimal]) -> None:
         self.estimates = Estimates()
         self.estimates.update(exact)
@@ -39,7 +41,9 @@ class Splitter:
 
     def whole(self, expr: Expr) -> Expr:
         """The same value, in the deviations."""
-        return expr if self.estimates.is_exact(expr) else self._joined(self.split(expr))
+        if self.estimates.is_exact(expr):
+            return expr
+        return self._joined(self.split(expr))
 
     def split(self, expr: Expr) -> Split:
         if expr not in self._known:
@@ -52,7 +56,9 @@ class Splitter:
     def _split(self, expr: Expr) -> Split:
         if self.estimates.is_exact(expr):
             value = Evaluator(self.estimates).or_none(expr)
-            return Split(NIL, expr, math.inf) if value is None else Split(value, ZERO, 0.0)
+            if value is None:
+                return Split(NIL, expr, math.inf)
+            return Split(value, ZERO, 0.0)
         if expr.op == "group":
             return self.split(expr.args[0])
         if expr.op == "add":
@@ -63,10 +69,9 @@ class Splitter:
             factors = [self.split(factor) for factor in expr.args]
             if all(math.isfinite(factor.reach) for factor in factors):
                 return self._product(factors)
+            return Split(NIL, product(map(self.whole, expr.args)), math.inf)
         if expr.op == "pow" and (power := self._whole_power(expr)):
             return power
-        if expr.op == "mul":
-            return Split(NIL, product(map(self.whole, expr.args)), math.inf)
         return Split(NIL, Expr(expr.op, *map(self.whole, expr.args)), math.inf)
 
     def _product(self, factors: list[Split]) -> Split:
@@ -89,6 +94,7 @@ class Splitter:
             return None
         if exponent.value < 0:  # 1/(A + a) = 1/A − a/(A(A + a))
             deviation = self._number(-1 / base.offset) * base.deviation / self._joined(base)
+            # Since |a| is far below |A|, twice |a|/A² is a safe reach.
             base = Split(1 / base.offset, deviation, 2 * float(Decimal(base.reach) / base.offset**2))
         return self._product([base] * abs(int(exponent.value)))
 
@@ -100,6 +106,7 @@ class Splitter:
         return Expr("add", self._number(split.offset), Expr("group", split.deviation))
 
     def _number(self, value: Decimal) -> Expr:
+        """An exact quantity, under a name that no user can declare."""
         name = f"#{len(self.estimates)}"
         self.estimates[name] = value
         self.estimates.exact.add(name)

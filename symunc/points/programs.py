@@ -15,9 +15,13 @@ class Formulas:
 
     def __init__(self, exprs: Sequence[Expr], estimates: Estimates | None = None, names: Sequence[str] = ()) -> None:
         """`names` sets the order of the first arguments."""
-        estimates = Estimates() if estimates is None else estimates
-        used = (name for expr in exprs for name in expr.symbols if name not in estimates.exact)
-        registers = {name: Register() for name in (*names, *used)}
+        if estimates is None:
+            estimates = Estimates()
+        registers = {name: Register() for name in names}
+        for expr in exprs:
+            for name in expr.symbols:
+                if name not in estimates.exact and name not in registers:
+                    registers[name] = Register()
         builder = Builder()
         translate = Translator(builder, estimates, registers.__getitem__)
         results = [translate(expr) for expr in exprs]

@@ -5,8 +5,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from symunc.points.array_inputs import Flags
 from symunc.points.figures import Figures, OfOnePoint, double
+from symunc.points.flags import Flags
 from symunc.points.layout import PointLayout
 
 _MOST_SPOT_CHECKS = 12  # three points of the table, and three for each of three quantities
