@@ -1,6 +1,6 @@
 """What stands behind one result of an evaluated model, and joining that to what another model already holds."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
 from decimal import Decimal
 from graphlib import CycleError, TopologicalSorter
@@ -19,7 +19,10 @@ _SAME_FIGURE = Decimal("1e-6")  # relative; a fit is found in doubles, whose las
 
 
 def sensitivities_of(evaluation: Evaluation, sha256: str, quantity: str) -> dict[str, dict[str, Decimal]]:
-    """By report and input, through the results that the source took from other reports in its turn."""
+    """By report and input, through the results that the source took from other reports in its turn.
+
+    This is the chain rule: an input that is reached by several paths has the sum of their products.
+    """
     uses = {use.name: use for use in evaluation.model.uses}
     paths: dict[tuple[str, str], list[Decimal]] = {}
     for name, outer in evaluation.first.c(quantity).items():
@@ -41,27 +44,37 @@ def reports_behind(
 ) -> list[SourceReport]:
     """The source and the reports that this result of it rests on, each with only the inputs that bear on it."""
     model, arguments = evaluation.model, evaluation.first.sensitivities[quantity]
-    rests_on = tuple(dict.fromkeys(use.report for use in model.uses if use.name in arguments))
+    rests_on = []
+    for use in model.uses:
+        if use.name in arguments and use.report not in rests_on:
+            rests_on.append(use.report)
+    own = _own_report(evaluation, sha256, tuple(rests_on))
     wanted = {sha256}
     kept = []
-    for report in (_own_report(evaluation, sha256, rests_on), *reversed(model.sources)):
+    for report in (own, *reversed(model.sources)):  # each comes before those that it rests on
         if report.sha256 in wanted:
             wanted.update(report.rests_on)
-            kept.append(_narrowed(report, sensitivities.get(report.sha256, {})))
+            kept.append(_narrowed(report, sensitivities.get(report.sha256, {}).keys()))
     return kept[::-1]
 
 
 def _own_report(evaluation: Evaluation, sha256: str, rests_on: tuple[str, ...]) -> SourceReport:
+    """The source's own uncertain inputs, with their correlations."""
     model, uncertainties = evaluation.model, evaluation.first.uncertainties
     left_out = {use.name for use in model.uses}
     if table := table_of(evaluation):  # no result that can be used depends on these, though they may be correlated
         left_out.update(table.layout.over_points, table.totals)
-    own = [item for item in model.inputs if item.name not in left_out and uncertainties.components[item.name]]
-    names = {item.name for item in own}
-    links = [link for link in uncertainties.links if link.first in names and link.second in names]
+    inputs = {}
+    for item in model.inputs:
+        if item.name not in left_out and uncertainties.components[item.name]:
+            inputs[item.name] = _source_input(evaluation, item)
+    correlations = []
+    for link in uncertainties.links:
+        if link.first in inputs and link.second in inputs:
+            correlations.append(SourceCorrelation(first=link.first, second=link.second, r=link.r, origin=link.origin))
     groups = []
     for group in uncertainties.groups:
-        if members := tuple(name for name in group.names if name in names):
+        if members := tuple(name for name in group.names if name in inputs):
             groups.append(SourceGroup(origin=group.origin, names=members))
     return SourceReport(
         sha256=sha256,
@@ -69,15 +82,14 @@ def _own_report(evaluation: Evaluation, sha256: str, rests_on: tuple[str, ...]) 
         number=number_of(model),
         rests_on=rests_on,
         units=model.units,
-        inputs=tuple(_source_input(evaluation, item) for item in own),
-        correlations=tuple(
-            SourceCorrelation(first=link.first, second=link.second, r=link.r, origin=link.origin) for link in links
-        ),
+        inputs=tuple(inputs.values()),
+        correlations=tuple(correlations),
         groups=tuple(groups),
     )
 
 
 def _source_input(evaluation: Evaluation, item: Input) -> SourceInput:
+    """Stated components are copied as declared. Readings and fits are not copied, only the u and dof they gave."""
     part = evaluation.first.uncertainties.components[item.name][0]
     observed = None
     if part.kind not in KINDS:
@@ -86,7 +98,7 @@ def _source_input(evaluation: Evaluation, item: Input) -> SourceInput:
             dof = part.dof
         observed = Observed(
             kind=part.kind,
-            u=part.u / part.small_sample_factor,
+            u=part.u / part.small_sample_factor,  # the model that uses it applies its own convention
             dof=dof,
             count=part.count,
             limit=part.limit,
@@ -103,14 +115,15 @@ def _source_input(evaluation: Evaluation, item: Input) -> SourceInput:
     )
 
 
-def _narrowed(report: SourceReport, needed: Collection[str]) -> SourceReport:
+def _narrowed(report: SourceReport, needed: Set[str]) -> SourceReport:
     """Whatever is correlated with a needed input stays too, since another result may depend on it."""
     pairs = [(correlation.first, correlation.second) for correlation in report.correlations]
     for group in report.groups:
-        pairs += [(group.names[0], name) for name in group.names]
+        for name in group.names:
+            pairs.append((group.names[0], name))
     kept: set[str] = set()
     for block in clusters((item.name for item in report.inputs), pairs):
-        if any(name in needed for name in block):
+        if not needed.isdisjoint(block):
             kept.update(block)
     return replace(
         report,
@@ -137,29 +150,46 @@ def merged(held: Sequence[SourceReport], new: Iterable[SourceReport]) -> list[So
 
 
 def _joined(earlier: SourceReport, later: SourceReport) -> SourceReport:
+    """Two copies of one report, each with only the inputs that some result needed."""
     known = {item.name: item for item in earlier.inputs}
+    inputs = list(earlier.inputs)
     for item in later.inputs:
-        if item.name in known and not _agree(known[item.name], item):
+        if item.name not in known:
+            inputs.append(item)
+        elif not _agree(known[item.name], item):
             raise ModelError(
                 f'Two sources go back to the report "{earlier.title}", but give its input {item.name} differently.',
                 "Build that report again, and then each report that uses it, with one version of symunc.",
             )
-    correlations = [each for each in later.correlations if each.first not in known or each.second not in known]
+    correlations = list(earlier.correlations)
+    for correlation in later.correlations:
+        if correlation.first not in known or correlation.second not in known:
+            correlations.append(correlation)
+    groups = list(earlier.groups)
+    for group in later.groups:
+        if group.names[0] not in known:  # a group is kept whole or not at all
+            groups.append(group)
     return replace(
         earlier,
         rests_on=tuple(dict.fromkeys((*earlier.rests_on, *later.rests_on))),
-        inputs=(*earlier.inputs, *(item for item in later.inputs if item.name not in known)),
-        correlations=(*earlier.correlations, *correlations),
-        groups=(*earlier.groups, *(group for group in later.groups if group.names[0] not in known)),
+        inputs=tuple(inputs),
+        correlations=tuple(correlations),
+        groups=tuple(groups),
     )
 
 
 def _agree(first: SourceInput, second: SourceInput) -> bool:
-    if (first.unit, len(_figures(first))) != (second.unit, len(_figures(second))):
+    figures, other_figures = _figures(first), _figures(second)
+    if first.unit != second.unit or _kinds(first) != _kinds(second) or len(figures) != len(other_figures):
         return False
-    if [stated.kind for stated in first.specifications] != [stated.kind for stated in second.specifications]:
-        return False
-    return all(abs(a - b) <= _SAME_FIGURE * abs(a) for a, b in zip(_figures(first), _figures(second), strict=True))
+    for figure, other in zip(figures, other_figures, strict=True):
+        if abs(figure - other) > _SAME_FIGURE * abs(figure):
+            return False
+    return True
+
+
+def _kinds(item: SourceInput) -> list[str]:
+    return [stated.kind for stated in item.specifications]
 
 
 def _figures(item: SourceInput) -> list[Decimal]:
@@ -168,6 +198,7 @@ def _figures(item: SourceInput) -> list[Decimal]:
     if item.observed:
         figures += [item.observed.u, item.observed.dof or Decimal(0)]
     for stated in item.specifications:
-        figures += [stated.parameters[key].number for key in sorted(stated.parameters)]
+        for key in sorted(stated.parameters):
+            figures.append(stated.parameters[key].number)
         figures.append(stated.dof or Decimal(0))
     return figures

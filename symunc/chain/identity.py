@@ -50,19 +50,20 @@ def title_of(model: Declarations) -> str:
 
 def identity(model: Declarations) -> str:
     """The SHA-256 of a model's declarations, without texts and report settings, but with its number or its title."""
-    keys = {key: value for key, value in msgspec.to_builtins(stored(model)).items() if key not in _REPORTING}
+    keys = msgspec.to_builtins(stored(model))
+    for key in _REPORTING:
+        keys.pop(key, None)
     if model.uses:
         keys["uses"] = sorted([use.name, use.report, use.quantity] for use in model.uses)
-    # These follow from the other declarations, so a later symunc may give them other last digits.
-    computed = {use.name for use in model.uses}
-    for consensus in model.consensus:
-        computed.update(consensus.weights, [consensus.excess or ""])
+    computed = _computed_names(model)
     for key in ("constants", "inputs", "definitions"):
-        by_name = sorted(keys.get(key, ()), key=itemgetter("name"))
-        for index, entry in enumerate(by_name):
+        entries = []
+        for entry in sorted(keys.get(key, ()), key=itemgetter("name")):
             if entry["name"] in computed:
-                by_name[index] = entry["name"]
-        keys[key] = by_name
+                entries.append(entry["name"])
+            else:
+                entries.append(entry)
+        keys[key] = entries
     number = number_of(model)
     if number:
         known_as = ["number", number]
@@ -72,9 +73,24 @@ def identity(model: Declarations) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
+def _computed_names(model: Declarations) -> set[str]:
+    """Only their names count. Their values follow from the rest, and a later symunc may give other last digits."""
+    names = {use.name for use in model.uses}
+    for consensus in model.consensus:
+        names.update(consensus.weights)
+        if consensus.excess:
+            names.add(consensus.excess)
+    return names
+
+
 def _meaning(node: Any) -> Any:
+    """A part of the stored declarations, in one spelling for all that mean the same."""
     if isinstance(node, dict):
-        return {key: _meaning(value) for key, value in node.items() if key not in _NO_MEANING}
+        kept = {}
+        for key, value in node.items():
+            if key not in _NO_MEANING:
+                kept[key] = _meaning(value)
+        return kept
     if isinstance(node, list | tuple):
         if node and isinstance(node[0], float):
             return node  # readings, of which there may be millions

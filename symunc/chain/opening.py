@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 # A build of several models sets this. It gives the file to read for a path, and stops a model that has to wait.
 source_finder: ContextVar[Callable[[Path], Path] | None] = ContextVar("source_finder", default=None)
-_LONGEST_FAULT = 300  # characters
+_LONGEST_FAULT = 300  # characters of an error from another file, which may hold anything
 
 
 @dataclass(frozen=True)

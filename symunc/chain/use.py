@@ -28,6 +28,7 @@ _ONE_MODEL = (
 def declare_use(
     draft: Draft, sources: Sources, path: object, quantity: object, name: object, label: object, tex: object
 ) -> Any:
+    """What `Model.use` does. The arguments are as the user gave them, and the result is the new input's symbol."""
     wanted = as_name(quantity)
     source = sources.open(path)
     _require_quantity(source.evaluation, wanted, source.file.name)
@@ -50,7 +51,8 @@ def _declare(draft: Draft, naming: dict[str, Any], source: OpenedSource, quantit
     evaluation, measure = source.evaluation, source.evaluation.derivation.measures[quantity]
     shown = source.file.name
     is_linear = _is_linear(evaluation, quantity)
-    if quantity not in evaluation.first.u or not (is_linear or evaluation.first.u[quantity]):
+    u = evaluation.first.u.get(quantity)
+    if u is None or (u == 0 and not is_linear):  # as for x² at x = 0, which is not exact
         raise ModelError(
             f"A result is passed on by its sensitivities, and first order gives {quantity} in {shown} no uncertainty.",
             _ONE_MODEL,
@@ -86,9 +88,11 @@ def _value_of(evaluation: Evaluation, quantity: str) -> Decimal:
 
 
 def _is_linear(evaluation: Evaluation, quantity: str) -> bool:
+    """Whether first order holds for it, in its own report and in all that it rests on."""
     upstream = set(evaluation.first.upstream(quantity))
-    if any(use.name in upstream and not use.is_linear for use in evaluation.model.uses):
-        return False
+    for use in evaluation.model.uses:
+        if use.name in upstream and not use.is_linear:
+            return False
     return not any(LinearityCheck(evaluation.first).findings(quantity, "gum"))
 
 
@@ -131,6 +135,7 @@ def _unit_of(draft: Draft, evaluation: Evaluation, quantity: str, shown: str) ->
             f"The unit of {quantity} in {shown} was derived, and cannot be spelt exactly.",
             f"Give {quantity} a unit in its own model, and build that again.",
         )
-    needed = [part.printed for part, _ in spelt.named if part.printed in own]
-    draft.own_units = tuple(dict.fromkeys((*draft.own_units, *needed)))
+    for part, _ in spelt.named:
+        if part.printed in own and part.printed not in draft.own_units:
+            draft.own_units = (*draft.own_units, part.printed)
     return text
