@@ -61,7 +61,10 @@ class ArrayEquations:
         `inputs` gives each input's offset and its largest deviation, and `spans` the range of the fit behind each
         value that is read back.
         """
-        exact = {name: derivation.values[name] for name, measure in derivation.measures.items() if measure.exact}
+        exact = {}
+        for name, measure in derivation.measures.items():
+            if measure.exact:
+                exact[name] = derivation.values[name]
         self._splitter = Splitter(exact)
         self._inputs = list(inputs)
         self.offsets: dict[str, Decimal] = {}

@@ -65,4 +65,7 @@ def _step_inputs(
                 second_order = (above - below) / (2 * _STEP)
                 third_order = (above + below - 2 * here) / _STEP**2
                 added[name] += second_order**2 / 2 + abs(here * third_order) + third_order**2
-    return added, [np.nan_to_num(reach / abs(edge)) for reach, edge in zip(reaches, centre.edges, strict=True)]
+    edges_reached = []
+    for reach, edge in zip(reaches, centre.edges, strict=True):
+        edges_reached.append(np.nan_to_num(reach / abs(edge)))
+    return added, edges_reached

@@ -115,7 +115,8 @@ class _Tabulator:
         if not layout.outputs:
             cause = "cmc needs an output that has a value at each point."
             raise ModelError(cause, "Report one with model.output.", layout.tabulation.place)
-        return {name: capability(figures["value", layout.along], figures["U", name]) for name in layout.outputs}
+        x = figures["value", layout.along]
+        return {name: capability(x, figures["U", name]) for name in layout.outputs}
 
     def _add_up(self, totals: Sequence[Total]) -> None:
         """One round of totals: first order at every point for what they add up, and then their sums."""

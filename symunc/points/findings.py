@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from symunc.findings import Finding
+from symunc.model.declarations.inputs import Specification
 from symunc.points.layout import PointLayout
 from symunc.points.sources import WHOLE, blocks_of
 from symunc.points.table import PointTable
@@ -66,7 +67,7 @@ def of_totals(table: PointTable) -> Iterator[Finding]:
 
 def _ambiguous_sharing(table: PointTable, name: str, index: int) -> Iterator[Finding]:
     layout = table.layout
-    reached = tuple(total.name for total in layout.model.totals if name in layout.behind([total.of]))
+    reached = _totals_reached(layout, name)
     if not reached:
         return
     item, values = layout.inputs[name], table.figures["value", name]
@@ -74,9 +75,23 @@ def _ambiguous_sharing(table: PointTable, name: str, index: int) -> Iterator[Fin
         if index not in (place, WHOLE):
             continue
         is_shared = layout.is_shared(name, place)
-        is_relative = any(amount.relative or amount.unit in ("%", "ppm") for amount in stated.parameters.values())
         if stated.shared is None and not is_shared and stated.kind in _LIKELY_SHARED:
             yield Finding("ambiguous", f"shared-{stated.kind}", {"x": (name,), "y": reached})
-        elif is_shared and is_relative and values.min() < 0 < values.max():
+        elif is_shared and _is_relative(stated) and values.min() < 0 < values.max():
             # A share of |x| has one sign at all points, but an error of gain would change its sign with x.
             yield Finding("ambiguous", "shared-sign", {"x": (name,), "y": reached})
+
+
+def _totals_reached(layout: PointLayout, name: str) -> tuple[str, ...]:
+    reached = []
+    for total in layout.model.totals:
+        if name in layout.behind([total.of]):
+            reached.append(total.name)
+    return tuple(reached)
+
+
+def _is_relative(stated: Specification) -> bool:
+    for amount in stated.parameters.values():
+        if amount.relative or amount.unit in ("%", "ppm"):
+            return True
+    return False

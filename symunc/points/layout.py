@@ -1,17 +1,17 @@
 """Which quantities differ from point to point, which errors the points share, and in what order totals are found."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from decimal import Decimal
 from functools import cached_property
 
 from symunc import limits
 from symunc.derive.order import equations_of, in_order, names_of
 from symunc.errors import ModelError, located
-from symunc.model.declarations.base import Amount, PerPoint
+from symunc.model.declarations.base import Amount, Named, PerPoint
 from symunc.model.declarations.curves import Scatter
 from symunc.model.declarations.inputs import Input
 from symunc.model.declarations.points import Tabulation, Total
-from symunc.model.declarations.whole import Declarations
+from symunc.model.declarations.whole import Declarations, Output
 from symunc.model.offsets import as_typed
 
 
@@ -57,8 +57,10 @@ class PointLayout:
                 self.scatters[scatter.name] = scatter
         self._arguments = _arguments(model)
         self.over_points = self._find_over_points()  # the quantities that have a value of their own at each point
-        # The inputs that hold the excess variance of a consensus over points.
-        self.excesses = {mean.excess for mean in model.consensus if mean.excess in self.over_points}
+        self.excesses: set[str] = set()  # the inputs that hold the excess variance of a consensus over points
+        for mean in model.consensus:
+            if mean.excess and mean.excess in self.over_points:
+                self.excesses.add(mean.excess)
         self.rounds = self._rounds_of_totals()
 
     @property
@@ -83,11 +85,11 @@ class PointLayout:
     @cached_property
     def names(self) -> list[str]:
         """The quantities over points, in the order of the declarations."""
-        return [quantity.name for quantity in self.model.quantities if quantity.name in self.over_points]
+        return self._names_over_points(self.model.quantities)
 
     @cached_property
     def outputs(self) -> list[str]:
-        return [output.name for output in self.model.outputs if output.name in self.over_points]
+        return self._names_over_points(self.model.outputs)
 
     @cached_property
     def summed(self) -> list[str]:
@@ -159,6 +161,13 @@ class PointLayout:
         if each.typed:
             return list(each.typed[start:end])
         return [as_typed(value, "A reading") for value in each.values[start:end].tolist()]
+
+    def _names_over_points(self, quantities: Iterable[Named | Output]) -> list[str]:
+        names = []
+        for quantity in quantities:
+            if quantity.name in self.over_points:
+                names.append(quantity.name)
+        return names
 
     def _count(self) -> int:
         sizes = {column.size for column in columns_of(self.model)}

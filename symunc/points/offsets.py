@@ -62,9 +62,7 @@ class Splitter:
         if expr.op == "group":
             return self.split(expr.args[0])
         if expr.op == "add":
-            terms = [self.split(term) for term in expr.args]
-            deviation = total(term.deviation for term in terms if term.deviation != ZERO)
-            return Split(clean_sum(term.offset for term in terms), deviation, sum(term.reach for term in terms))
+            return _sum([self.split(term) for term in expr.args])
         if expr.op == "mul":
             factors = [self.split(factor) for factor in expr.args]
             if all(math.isfinite(factor.reach) for factor in factors):
@@ -111,3 +109,14 @@ class Splitter:
         self.estimates[name] = value
         self.estimates.exact.add(name)
         return symbol(name)
+
+
+def _sum(terms: list[Split]) -> Split:
+    """(A + a) + (B + b) = (A + B) + (a + b)."""
+    offsets, deviations, reach = [], [], 0.0
+    for term in terms:
+        offsets.append(term.offset)
+        if term.deviation != ZERO:
+            deviations.append(term.deviation)
+        reach += term.reach
+    return Split(clean_sum(offsets), total(deviations), reach)

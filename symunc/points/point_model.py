@@ -39,13 +39,16 @@ def model_at(layout: PointLayout, point: int, totals: Mapping[str, Input]) -> De
     for reference in model.references:
         value, u = _amount_at(reference.value, point), _amount_at(reference.u, point)
         references.append(replace(reference, value=value, u=u))
+    targets = []
+    for target in model.targets:
+        targets.append(replace(target, amount=_amount_at(target.amount, point)))
     return replace(
         model,
         inputs=tuple(inputs),
         fits=tuple(_fit_at(layout, fit, point) for fit in model.fits),
         requirements=tuple(requirements),
         references=tuple(references),
-        targets=tuple(replace(target, amount=_amount_at(target.amount, point)) for target in model.targets),
+        targets=tuple(targets),
         totals=(),
         tabulation=None,
     )

@@ -76,8 +76,10 @@ class Tabulated(Evaluation):
     @cached_property
     def declared(self) -> Mapping[str, Named]:
         """A total's value is computed, and must not be taken for one that was typed."""
-        totals = {name: replace(total.as_input, value=None) for name, total in self.table.totals.items()}
-        return {quantity.name: quantity for quantity in self.model.quantities} | totals
+        declared = {quantity.name: quantity for quantity in self.model.quantities}
+        for name, total in self.table.totals.items():
+            declared[name] = replace(total.as_input, value=None)
+        return declared
 
 
 def table_of(evaluation: Evaluation) -> PointTable | None:

@@ -167,7 +167,10 @@ class WithTotals(Uncertainties):
 
     def terms(self, c: Sensitivities) -> list[VarianceTerm]:
         """Whatever is correlated through a total is one term, with the effective dof of the errors behind it."""
-        linked = [(link.first, link.second) for link in self.active_links(c) if link.origin == ORIGIN]
+        linked = []
+        for link in self.active_links(c):
+            if link.origin == ORIGIN:
+                linked.append((link.first, link.second))
         terms = self.apart.terms(c)
         if not linked:
             return terms

@@ -149,10 +149,10 @@ def _unit_text(total: Total, layout: PointLayout, measure: Measure) -> str:
     scale = measure.unit.sole("scale")
     if scale and measure.temperature == "difference":
         return f"Δ{scale}"
-    declared = next(quantity.unit for quantity in layout.model.quantities if quantity.name == total.of)
-    if declared is None:
-        return str(measure.unit)
-    return declared
+    for quantity in layout.model.quantities:
+        if quantity.name == total.of and quantity.unit is not None:
+            return quantity.unit
+    return str(measure.unit)
 
 
 def _require_additive(total: Total, measure: Measure) -> None:

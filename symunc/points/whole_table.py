@@ -91,14 +91,16 @@ class _TablePlanner:
         for summed in totals:
             self._add_total(summed)
         joints = (*self._joints(), *self._scatters(averages_by_scatter))
-        targets = tuple(replace(each, tail_dof=self._tail_dof(each.name, joints)) for each in self._asked.targets)
+        targets = []
+        for target in self._asked.targets:
+            targets.append(replace(target, tail_dof=self._tail_dof(target.name, joints)))
         return replace(
             self._asked,
             variables=tuple(self._variables.values()),
             joints=joints,
             copulas=self._copulas(),
             stages=self._in_order(),
-            targets=targets,
+            targets=tuple(targets),
         )
 
     def _name(self, name: str, point: int, copy: str = "") -> str:
@@ -121,9 +123,12 @@ class _TablePlanner:
         """It is drawn where it is largest, and this is its size at each point in proportion."""
         sizes = [size_of(plain, member) for plain in self._plain]
         largest = max(sizes)
-        parts = components_of(self._plain[sizes.index(largest)], member)
+        distributions = []
+        for part in components_of(self._plain[sizes.index(largest)], member):
+            if part.u:
+                distributions.append(part.distribution)
         name = _error_name(member)
-        self._variables[name] = Variable(name, 0.0, tuple(part.distribution for part in parts if part.u))
+        self._variables[name] = Variable(name, 0.0, tuple(distributions))
         if not largest:
             return [0.0] * len(sizes)
         return [float(size / largest) for size in sizes]
@@ -230,10 +235,13 @@ class _TablePlanner:
             yield Joint(names, tuple(scales.tolist()), tuple(map(tuple, factor.tolist())), self._layout.size - 1.0)
 
     def _in_order(self) -> tuple[PlannedFormula | PlannedSystem, ...]:
-        earlier = {}
-        for stage in self._stages.values():
-            earlier[stage] = dict.fromkeys(self._stages[name] for name in _uses(stage) if name in self._stages)
-        return tuple(TopologicalSorter(earlier).static_order())
+        sorter: TopologicalSorter[PlannedFormula | PlannedSystem] = TopologicalSorter()
+        for stage in dict.fromkeys(self._stages.values()):
+            sorter.add(stage)
+            for name in dict.fromkeys(_uses(stage)):
+                if name in self._stages:
+                    sorter.add(stage, self._stages[name])
+        return tuple(sorter.static_order())
 
     def _tail_dof(self, name: str, joints: Sequence[Joint]) -> float:
         """The fewest degrees of freedom of any draw behind a quantity, which decide whether it has a variance."""
