@@ -37,20 +37,13 @@ class Language:
     def say(self, key: str, **facts: Inline | Text | int) -> Text:
         text: list[Inline] = []
         for index, piece in enumerate(_MARKUP.split(self.phrases[key])):
-            if not index % 2:
-                if piece:
-                    text += [piece]
-            elif piece[0] == "$":
+            is_markup = index % 2 == 1  # the split keeps what it splits at
+            if is_markup and piece.startswith("$"):
                 text.append(_symbol(piece))
-            else:
-                fact = facts[piece[1:-1]]
-                if isinstance(fact, tuple):
-                    text += fact
-                else:
-                    if isinstance(fact, int):
-                        text += [str(fact)]
-                    else:
-                        text += [fact]
+            elif is_markup:
+                text += _as_text(facts[piece[1:-1]])
+            elif piece:
+                text.append(piece)
         return tuple(text)
 
     def listed(self, items: list[Inline]) -> Text:
@@ -65,12 +58,25 @@ def languages() -> list[str]:
     return sorted(path.name for path in _FOLDER.iterdir() if path.is_dir())
 
 
-@cache
 def language(code: str, *, is_prescribed: bool = False) -> Language:
+    return _loaded(code, is_prescribed)
+
+
+@cache
+def _loaded(code: str, is_prescribed: bool) -> Language:
+    """Without a default, since a cache tells an argument that is left out from the same one given."""
     return Language(choose("lang", code, languages()), is_prescribed=is_prescribed)
 
 
 _symbol = cache(parse_tex)
+
+
+def _as_text(fact: Inline | Text | int) -> Text:
+    if isinstance(fact, tuple):
+        return fact
+    if isinstance(fact, int):
+        return (str(fact),)
+    return (fact,)
 
 
 def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
