@@ -131,6 +131,7 @@ class ReportTable:
     caption: Text = ()  # a sentence with its full stop; only a table that has one is numbered
     label: str | None = None  # for a Reference
     number: int | None = None  # given by the Document
+    unnumbered: "ReportTable | None" = None  # the same table as a paper gets it, so that both share one layout
 
     @property
     def reference(self) -> Reference:
@@ -292,7 +293,7 @@ class _Numbering:
             numbered = (replace(each, number=self._next("equation")) for each in block.equations)
             return replace(block, equations=tuple(numbered))
         if isinstance(block, ReportTable) and block.caption:
-            return replace(block, number=self._next("table"))
+            return replace(block, number=self._next("table"), unnumbered=block)
         if isinstance(block, Plot):
             return replace(block, number=self._next("figure"))
         return block

@@ -57,8 +57,10 @@ SetBlock: TypeAlias = Paragraph | Heading | Panel | Plot | Note | SetEquations |
 
 def lay_out(blocks: Iterable[Block], room: float) -> Iterator[SetBlock]:
     for block in blocks:
-        if isinstance(block, Equations | ReportTable):
-            yield from _fitted(block, room)
+        if isinstance(block, ReportTable):
+            yield from _set_table(block, room)
+        elif isinstance(block, Equations):
+            yield from _set_equations(block, room)
         elif isinstance(block, Paragraph):
             yield replace(block, text=_flowing(block.text, room))
         elif isinstance(block, Panel):
@@ -90,9 +92,15 @@ def _panels(panel: Panel, room: float) -> Iterator[Panel]:
 
 
 @lru_cache(maxsize=_REMEMBERED)
-def _fitted(block: Equations | ReportTable, room: float) -> list[SetBlock]:
-    if isinstance(block, ReportTable):
-        return list(table_layout.fitted(block, room / TABLE_SCALE))
+def _set_table(table: ReportTable, room: float) -> list[SetTable]:
+    if not table.unnumbered:
+        return list(table_layout.fitted(table, room / TABLE_SCALE))
+    first, *rest = _set_table(table.unnumbered, room)
+    return [replace(first, table=replace(first.table, number=table.number)), *rest]
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _set_equations(block: Equations, room: float) -> list[SetBlock]:
     placed: list[SetBlock] = []
     for start in range(0, len(block.equations), _LONGEST_GROUP):
         placed += _equations(block.equations[start : start + _LONGEST_GROUP], room * _EQUATION_SHARE)
