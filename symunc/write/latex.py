@@ -4,11 +4,12 @@ The macros of 1.0.0 are called with no new argument, since a user may have a cop
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from symunc.classes import dataclass
 from symunc.notation.nodes import Math
 from symunc.report.document import (
     CLOSING_SECTION,
@@ -97,6 +98,13 @@ def _identification(entries: list[front.Entry]) -> str:
     return str(Named("symuncidentification", [" & ".join(row) + r" \\" for row in spelt], len(rows[0])).dumps())
 
 
+@dataclass(frozen=True)
+class _SpeltTable:
+    placed: SetTable  # held, so that no other table's rows take the identity of its own
+    environments: list[str]
+    breaks_pages: bool
+
+
 class LatexWriter:
     """Spells blocks. A `standalone` report has pages to itself; a fragment has to fit into someone's column."""
 
@@ -106,7 +114,11 @@ class LatexWriter:
         self._standalone = standalone
         self._prefix = ""
         self._labelled: set[Reference] = set()  # what the text in hand can refer to by a label
-        self._spelt: dict[int, tuple[Text, str]] = {}  # fragments repeat each cell at several widths
+        # Fragments repeat each table, and each cell at several widths. What holds a reference is not kept, since its
+        # label differs from one fragment to the next.
+        self._texts: dict[int, tuple[Text, str]] = {}
+        self._tables: dict[Hashable, _SpeltTable] = {}
+        self._references_spelt = 0
 
     def sections(self, sections: Sequence[Section], labels: str, room: float) -> str:
         """`labels` keeps this text's labels apart from those of any other in the same paper."""
@@ -191,15 +203,26 @@ class LatexWriter:
                 yield from self._table(block)
 
     def _table(self, placed: SetTable) -> Iterator[Any]:
-        writer = TableWriter(placed, self._text, may_break=self._standalone)
-        if writer.breaks_pages:
+        spelt = self._spelt_table(placed)
+        if spelt.breaks_pages:
             yield command("symuncneedroom")
         # A fragment of one table has no number, so that a paper can put it into a float with a caption of its own.
         if placed.table.number:
             yield command("symunccaption", self._caption(placed.table))
-        yield from writer.environments()
-        if writer.breaks_pages:
+        yield from spelt.environments
+        if spelt.breaks_pages:
             yield command("addtocounter", "table", -1)  # longtable has counted it again
+
+    def _spelt_table(self, placed: SetTable) -> _SpeltTable:
+        key = (id(placed.table.rows), placed.sizes, placed.spare)
+        if key in self._tables:
+            return self._tables[key]
+        references_before = self._references_spelt
+        writer = TableWriter(placed, self._text, may_break=self._standalone)
+        spelt = _SpeltTable(placed, [each.dumps() for each in writer.environments()], writer.breaks_pages)
+        if self._references_spelt == references_before:
+            self._tables[key] = spelt
+        return spelt
 
     def _caption(self, block: ReportTable | Plot) -> str:
         if not block.number:
@@ -209,11 +232,12 @@ class LatexWriter:
         return f"{number.dumps()} {self._text(block.caption)}"
 
     def _text(self, text: Text) -> str:
-        if id(text) in self._spelt:
-            return self._spelt[id(text)][1]
+        if known := self._texts.get(id(text)):
+            return known[1]
+        references_before = self._references_spelt
         spelt = "".join(map(self._inline, text))
-        if Reference not in map(type, text):  # whose label differs from one fragment to the next
-            self._spelt[id(text)] = text, spelt
+        if self._references_spelt == references_before:
+            self._texts[id(text)] = text, spelt
         return spelt
 
     def _inline(self, item: Inline) -> str:
@@ -239,6 +263,7 @@ class LatexWriter:
                 return ""
 
     def _reference(self, reference: Reference) -> str:
+        self._references_spelt += 1
         if reference.kind == "section" and not self._standalone:  # a fragment's sections have no numbers
             title = next(section.title for section in self._document.sections if section.key == reference.label)
             return self._text(language(self._document.lang).say("page.quoted", title=title or ""))
