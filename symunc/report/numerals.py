@@ -4,7 +4,6 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
-from symunc.algebra.numeric import UNITY
 from symunc.notation.nodes import (
     INFINITE,
     NEGATIVE,
@@ -49,35 +48,30 @@ def numeral(
     if scientific is None:
         would_need_padding = magnitude > _LARGEST_PADDED and place_of(value) > 0
         scientific = bool(value) and (magnitude < smallest or would_need_padding or magnitude > _LARGEST_PLAIN)
+    if of is None:
+        of = Unrounded(value)
+    if of.has_power_of_ten != scientific:
+        of = Unrounded(of.value, of.unit_size, scientific)
     if scientific:
-        first, *rest = _glyphs(shifted(value, -magnitude), decimal_sign)
-    else:
-        first, *rest = _glyphs(value, decimal_sign)
-    if of:
-        unrounded = Unrounded(of.value, of.unit_size, scientific)
-    else:
-        unrounded = Unrounded(value, UNITY, scientific)
-    power = []
-    if scientific:
-        power = [TIMES, power_of_ten(magnitude)]
-    return row(Glyphs(first.text, first.style, unrounded), *rest, *power)
+        return row(_in_digits(shifted(value, -magnitude), decimal_sign, of), TIMES, power_of_ten(magnitude))
+    return _in_digits(value, decimal_sign, of)
 
 
-def _glyphs(value: Decimal, decimal_sign: str) -> list[Glyphs]:
+def _in_digits(value: Decimal, decimal_sign: str, of: Unrounded) -> Math:
+    """With its whole digits in groups of three. Its first glyphs say what it was rounded from."""
     whole, _, fraction = f"{value.copy_abs():f}".partition(".")
+    groups = [whole]
     if len(whole) > _LONGEST_UNGROUPED:
         groups = f"{int(whole):,}".split(",")
-    else:
-        groups = [whole]
     if fraction:
         groups[-1] += decimal_sign + fraction
-    glyphs = []
     if value < 0:
-        glyphs = [NEGATIVE]
-    glyphs.append(digits(groups[0]))
+        glyphs = [Glyphs(NEGATIVE.text, NEGATIVE.style, of), digits(groups[0])]
+    else:
+        glyphs = [Glyphs(groups[0], "number", of)]
     for group in groups[1:]:
         glyphs += [THIN, digits(group)]
-    return glyphs
+    return row(*glyphs)
 
 
 def shifted(value: Decimal, places: int) -> Decimal:

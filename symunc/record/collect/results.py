@@ -148,28 +148,30 @@ def _fact(fact: Fact) -> str | int | float | StatedFact | list[str] | None:
 
 
 def _by_path(node: object, path: str) -> Working:
-    if isinstance(node, float | int) and not isinstance(node, bool):
-        yield path, node
-    elif isinstance(node, str):
-        yield from _typed_number(node, path)
-    else:
-        for key, child in _children(node):
-            if path:
-                yield from _by_path(child, f"{path}.{key}")
-            else:
-                yield from _by_path(child, str(key))
+    """Each number inside a part of the record. An empty path stands for the top."""
+    prefix = ""
+    if path:
+        prefix = f"{path}."
+    for key, child in _children(node):
+        if isinstance(child, str):
+            if _NUMBER.fullmatch(child):
+                yield from _typed_number(child, f"{prefix}{key}")
+        elif isinstance(child, (float, int)):
+            if not isinstance(child, bool):
+                yield f"{prefix}{key}", child
+        else:
+            yield from _by_path(child, f"{prefix}{key}")
 
 
 def _typed_number(text: str, path: str) -> Working:
     """A typed number is stored as text, and one in an equation as a fraction."""
-    if _NUMBER.fullmatch(text):
-        above, _, below = text.partition("/")
-        if not below:
-            yield path, Decimal(above)
-            return
-        yield path, Decimal(above) / Decimal(below)
-        yield f"{path} numerator", Decimal(above)
-        yield f"{path} denominator", Decimal(below)
+    above, _, below = text.partition("/")
+    if not below:
+        yield path, Decimal(above)
+        return
+    yield path, Decimal(above) / Decimal(below)
+    yield f"{path} numerator", Decimal(above)
+    yield f"{path} denominator", Decimal(below)
 
 
 def _children(node: object) -> Iterator[tuple[object, object]]:
