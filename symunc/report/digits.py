@@ -9,6 +9,7 @@ others a fifth, and a line that needs a fifth prints it for itself alone.
 from collections.abc import Callable, Mapping
 from dataclasses import field, replace
 from decimal import Decimal
+from functools import cached_property
 
 from symunc.algebra.numeric import NOISE, UNITY, Evaluator
 from symunc.algebra.text import brief
@@ -39,8 +40,9 @@ class Figure:
     is_rough: bool = False  # so it has only its least digits, and a power of ten
     is_firm: bool = False  # so it never has fewer than its least digits
 
-    @property
+    @cached_property
     def key(self) -> tuple[Decimal, Decimal]:
+        """Kept, since a long decimal is slow to hash, and remembers its hash for as long as it lives."""
         return abs(self.value), self.unit.factor
 
 

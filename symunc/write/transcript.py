@@ -176,8 +176,10 @@ class _Speller:
             self._figures.append((len(self._pieces), glyphs.begins))
         if glyphs.style in ("operator", "relation"):
             self.add(f" {glyphs.text} ")
-        else:  # the spaces that align a column are no part of its numbers
+        elif glyphs.style == "space":  # those that align a column are no part of its numbers
             self.add(glyphs.text.replace(DIGIT_SPACE, "").replace(POINT_SPACE, ""))
+        else:
+            self.add(glyphs.text)
 
     def _enclosed(self, mark: str, node: Math) -> None:
         if isinstance(node, (Row, Frac)):

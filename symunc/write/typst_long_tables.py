@@ -16,7 +16,7 @@ from symunc.write.typst_tables import alignments
 from symunc.write.typst_text import boolean
 
 _ROWS_IN_A_CELL = 5  # they stay on one page, so more would leave its foot empty
-_AS_ZEROS = str.maketrans("123456789", "0" * 9)
+_AS_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)  # bytes translate many times faster than text that is not ASCII
 _CODE_OR_LENGTH = re.compile(r"(?<=u\{)\w+|(?<=\()-?[0-9.]+em")  # whose digits are not printed
 _START = -1  # of a line, in place of the shape before a gap
 
@@ -109,7 +109,7 @@ class _Lines:
         return "".join(pieces)
 
     def _shape(self, column: int, before: str, markup: str, after: str, *, is_spanning: bool) -> int:
-        key: tuple[object, ...] = (column, is_spanning, before, after, markup.translate(_AS_ZEROS))
+        key: tuple[object, ...] = (column, is_spanning, before, after, markup.encode().translate(_AS_ZEROS))
         if "u{" in markup or "em)" in markup:
             key += tuple(_CODE_OR_LENGTH.findall(markup))
         if key not in self._shapes:
