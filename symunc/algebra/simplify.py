@@ -31,13 +31,13 @@ def split_power(factor: Expr) -> tuple[Expr, Expr]:
 def is_negative(term: Expr) -> bool:
     """Whether the term is written with a minus sign."""
     first = term.parts("mul")[0]
-    return first.value.numerator < 0 and first.op != "quantity"
+    return first.is_below_zero and first.op != "quantity"
 
 
 def unsigned(term: Expr) -> Expr:
-    first, *rest = term.parts("mul")
     if not is_negative(term):
         return term
+    first, *rest = term.parts("mul")
     magnitude = Expr(first.op, value=-first.value)
     return _scaled(magnitude, rest)
 
@@ -131,7 +131,7 @@ def take_content(expr: Expr) -> tuple[Expr, Expr]:
         content = ONE
     else:
         content = number(Fraction(gcd(*(s.numerator for s in sizes)), lcm(*(s.denominator for s in sizes))))
-    if all(coefficient.value < 0 for coefficient in coefficients):
+    if all(coefficient.is_below_zero for coefficient in coefficients):
         content = -content
     if content == ONE or not content.value:
         return ONE, expr

@@ -26,12 +26,12 @@ def as_fraction(expr: Expr) -> tuple[list[Expr], list[Expr]]:
             if factor.value.numerator != 1:
                 above.append(number(factor.value.numerator))
             below.append(number(factor.value.denominator))
+        elif not exponent.is_below_zero:
+            above.append(factor)
         elif exponent.value == -1:
             below += base.parts("mul")
-        elif exponent.value < 0:
-            below.append(base**-exponent)
         else:
-            above.append(factor)
+            below.append(base**-exponent)
     return above or [ONE], below
 
 
@@ -78,7 +78,7 @@ class _Printer:
             return f'quantity({decimal_text(node.value)}, "{node.spelt_unit}")'
         if op == "decimal" or op in DEGREES + AMOUNTS:
             return decimal_text(node.value)
-        if op == "mul" or split_power(node)[1].value < 0:
+        if op == "mul" or split_power(node)[1].is_below_zero:
             return self._fraction(node)
         if op == "pow":
             return self._power(node)

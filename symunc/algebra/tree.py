@@ -21,19 +21,25 @@ class Expr:
     `op` is a key of OPERATIONS, in operations.py.
     """
 
-    __slots__ = ("_hash", "_symbols", "args", "name", "op", "size", "value")
+    __slots__ = ("_hash", "_symbols", "args", "is_below_zero", "is_number", "name", "op", "size", "value")
 
     def __init__(self, op: str, *args: "Expr", name: str = "", value: Fraction | None = None) -> None:
         self.op = op
         self.args = args
         self.name = name
-        self.size: int = 1 + sum([arg.size for arg in args])
-        if value is None:
-            self.value = _NO_VALUE
-            self._hash = hash((op, args, name))
-        else:
+        self.is_number = op in NUMBERS
+        self.is_below_zero = False  # whether `value` is; kept, since a Fraction is slow to compare and to hash
+        self.value = _NO_VALUE
+        self.size = 1  # nodes
+        hashed: list[object] = [op, name]
+        for arg in args:
+            self.size += arg.size
+            hashed.append(arg._hash)
+        if value is not None:
             self.value = value
-            self._hash = hash((op, name, value.numerator, value.denominator))  # a Fraction's own hash is slow
+            self.is_below_zero = value.numerator < 0
+            hashed += value.as_integer_ratio()
+        self._hash: int = hash(tuple(hashed))
         self._symbols: tuple[str, ...] | None = None
 
     def __hash__(self) -> int:
@@ -50,19 +56,15 @@ class Expr:
         return f"{self.op}({', '.join(map(repr, self.args)) or self.name or self.value})"
 
     @property
-    def is_number(self) -> bool:
-        return self.op in NUMBERS
-
-    @property
     def symbols(self) -> tuple[str, ...]:
         """The names in the expression, in order of first appearance."""
         if self._symbols is None:
-            names: dict[str, None] = {}
+            names: list[str] = []
             if self.op == "symbol":
-                names[self.name] = None
+                names.append(self.name)
             for arg in self.args:
-                names.update(dict.fromkeys(arg.symbols))
-            self._symbols = tuple(names)
+                names += arg.symbols
+            self._symbols = tuple(dict.fromkeys(names))
         return self._symbols
 
     @property
@@ -177,10 +179,10 @@ def rewrite(expr: Expr, rule: Callable[[Expr], Expr], earlier: dict[Expr, Expr] 
     done = {} if earlier is None else earlier
 
     def visit(node: Expr) -> Expr:
-        if node not in done:
-            args = tuple([visit(arg) for arg in node.args])
-            done[node] = rule(with_args(node, args))
-        return done[node]
+        found = done.get(node)
+        if found is None:
+            found = done[node] = rule(with_args(node, tuple(map(visit, node.args))))
+        return found
 
     return visit(expr)
 
@@ -197,7 +199,10 @@ def substitute(expr: Expr, replacements: Mapping[str, Expr]) -> Expr:
 def _joined(op: str, items: Iterable[Expr], neutral: Expr) -> Expr:
     flat: list[Expr] = []
     for item in items:
-        flat += item.parts(op)
+        if item.op == op:
+            flat += item.args
+        else:
+            flat.append(item)
     if not flat:
         return neutral
     if len(flat) == 1:

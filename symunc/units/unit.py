@@ -34,8 +34,16 @@ class Unit:
 
     parts: tuple[tuple["NamedUnit | Unit", Fraction], ...] = ()
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Unit) and self._in_integers == other._in_integers
+
     def __hash__(self) -> int:
-        return hash(tuple([part for part, _ in self.parts]))  # without the exponents, which are slow to hash
+        return hash(self._in_integers)
+
+    @cached_property
+    def _in_integers(self) -> tuple[tuple["NamedUnit | Unit", int, int], ...]:
+        """Every printed number looks its unit up, and fractions are slow to hash and to compare."""
+        return tuple((part, exponent.numerator, exponent.denominator) for part, exponent in self.parts)
 
     @cached_property
     def factor(self) -> Decimal:
