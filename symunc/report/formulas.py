@@ -1,6 +1,7 @@
 """An expression as printed mathematics: fractions, signs and parentheses, decided once for every format."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 from symunc.algebra.functions import FUNCTIONS
 from symunc.algebra.numeric import decimal
@@ -25,6 +26,7 @@ from symunc.notation.nodes import (
     Root,
     Row,
     Script,
+    items_of,
     joined,
     raised,
     relation,
@@ -37,7 +39,7 @@ from symunc.report.numerals import numeral, unit_symbol, with_unit
 from symunc.units.convert import amount_number
 from symunc.units.parse import parse_unit
 
-_RELATIONS = {"lt": "<>", "le": "≤≥", "eq": "==", "ne": "≠≠"}
+_RELATIONS = {"lt": ("<", ">"), "le": ("≤", "≥"), "eq": ("=", "="), "ne": ("≠", "≠")}
 _FENCES = {"abs": ("|", "|"), "floor": ("⌊", "⌋"), "ceil": ("⌈", "⌉")}
 
 
@@ -64,7 +66,7 @@ class Typesetter:
             return self._sum(args)
         if is_negative(expr):
             return row(NEGATIVE, self._operand(unsigned(expr)))
-        if op == "mul" or split_power(expr)[1].value < 0 or (op == "rational" and expr.value.denominator > 1):
+        if op == "mul" or split_power(expr)[1].is_below_zero or (op == "rational" and expr.value.denominator > 1):
             return self._product(expr)
         if op == "pow":
             return self._power(*args)
@@ -80,8 +82,7 @@ class Typesetter:
             if expr.op == "unit":
                 return unit_symbol(unit)
             return with_unit(numeral(amount_number(expr), self._language.decimal_sign), unit)
-        value = decimal(expr.value).normalize()
-        number = numeral(value, self._language.decimal_sign)
+        number = _exact_numeral(expr, self._language.decimal_sign)
         if expr.op in DEGREES:
             return with_unit(number, parse_unit(expr.op))
         return number
@@ -154,10 +155,9 @@ class Typesetter:
         return [THIN]
 
     def _is_number(self, expr: Expr) -> bool:
-        if split_power(expr)[1] != HALF:
-            base = split_power(expr)[0]
-        else:
-            base = expr
+        base, exponent = split_power(expr)
+        if exponent == HALF:  # a root sign encloses it
+            return False
         if base.op == "group" and self._numerical_value(base):
             base = base.args[0].args[0]
         return base.op in DEGREES + AMOUNTS or (base.op == "symbol" and self._leaf(base.name).is_number)
@@ -199,9 +199,9 @@ class Typesetter:
         if len(factors) != 2 or factors[0].op != "symbol" or split_power(factors[1])[0].op != "unit":
             return None
         leaf, unit = self._leaf(factors[0].name), parse_unit(split_power(factors[1])[0].spelt_unit)
-        suffix = _items(with_unit(EMPTY, unit))
-        if leaf.is_number and _items(leaf.math)[-len(suffix) :] == suffix:
-            return row(*_items(leaf.math)[: -len(suffix)])
+        suffix = items_of(with_unit(EMPTY, unit))
+        if leaf.is_number and items_of(leaf.math)[-len(suffix) :] == suffix:
+            return row(*items_of(leaf.math)[: -len(suffix)])
         divisor = unit_symbol(unit)
         if isinstance(divisor, Row):
             return Fence(row(leaf.math, SLASH, Fence(divisor)))
@@ -218,8 +218,11 @@ class Typesetter:
             pieces = zip(args[::2], args[1::2], strict=True)
             return Cases(tuple((self(v), upright(word("math.otherwise")) if c == TRUE else self(c)) for v, c in pieces))
         if op in _RELATIONS:
-            turned = bool(args[1].symbols) and not args[0].symbols  # t ≥ 0, not 0 ≤ t
-            return row(self(args[turned]), relation(_RELATIONS[op][turned]), self(args[not turned]))
+            sign, turned_sign = _RELATIONS[op]
+            left, right = args
+            if right.symbols and not left.symbols:  # t ≥ 0, not 0 ≤ t
+                return row(self(right), relation(turned_sign), self(left))
+            return row(self(left), relation(sign), self(right))
         if op in ("and", "or"):
             parts: list[Math] = []
             for arg in args:
@@ -242,10 +245,10 @@ class Typesetter:
         return row(upright(name), Fence(joined([self(arg) for arg in args], separator)))
 
 
-def _items(math: Math) -> tuple[Math, ...]:
-    if isinstance(math, Row):
-        return math.items
-    return (math,)
+@lru_cache(maxsize=256)
+def _exact_numeral(number: Expr, decimal_sign: str) -> Math:
+    """Shared, since formulas are full of the same few."""
+    return numeral(decimal(number.value).normalize(), decimal_sign)
 
 
 def _enclosed_cases(math: Math) -> Math:
@@ -260,7 +263,10 @@ def _stands_beside(factor: Expr) -> bool:
 
 
 def _is_sum(math: Math) -> bool:
-    return isinstance(math, Row) and (PLUS in math.items or MINUS in math.items)
+    for item in items_of(math):
+        if isinstance(item, Glyphs) and item.style == "operator" and item in (PLUS, MINUS):
+            return True
+    return False
 
 
 def _first(math: Math) -> Math:

@@ -28,8 +28,11 @@ def printed(part: _Part) -> _Part:
 
 def without_repeats(equation: Equation) -> Equation:
     """x = 2 = 2 is x = 2."""
-    sides = tuple(side for side in dict.fromkeys(equation.sides) if side not in (EMPTY, equation.left))
-    return replace(equation, sides=sides)
+    sides: list[Math] = []
+    for side in equation.sides:  # compared and not hashed, since two sides mostly differ at their start
+        if side not in (EMPTY, equation.left, *sides):
+            sides.append(side)
+    return replace(equation, sides=tuple(sides))
 
 
 class _Printer:
@@ -39,10 +42,10 @@ class _Printer:
     def visit(self, part: Any) -> Any:
         if type(part) in _WITHOUT_OPEN_NUMBERS:
             return part
-        key = id(part)
-        if key not in self._done:
-            self._done[key] = self._rebuilt(part)
-        return self._done[key]
+        done = self._done.get(id(part))
+        if done is None:
+            done = self._done[id(part)] = self._rebuilt(part)
+        return done
 
     def _rebuilt(self, part: Any) -> Any:
         if isinstance(part, Unsettled):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from symunc.notation.nodes import Math, Row, items_of, leading_spaces, style_of
+from symunc.notation.nodes import Math, Row, items_of, style_of
 from symunc.notation.widths import text_width, width
 from symunc.report.document import Reference
 from symunc.report.layout import SetEquation, SetEquations
@@ -57,7 +57,10 @@ def _note(words: str | None) -> str:
 def formula(line: Math) -> str:
     """A line that starts with + or − continues a sum, so its sign needs something to its left."""
     items = items_of(line)
-    spaces = leading_spaces(items)
-    if items and style_of(items[spaces]) == "operator":
-        return f"{latex_text.math(Row(items[:spaces]))}{{}}{latex_text.math(Row(items[spaces:]))}"
+    for index, item in enumerate(items):
+        style = style_of(item)
+        if style == "operator":
+            return f"{latex_text.math(Row(items[:index]))}{{}}{latex_text.math(Row(items[index:]))}"
+        if style != "space":
+            break
     return latex_text.math(line).strip()

@@ -46,17 +46,18 @@ class _TieFinder:
         for key in _KEYS:
             self._names.append((key, {key(value): name for value, name in first_name.items()}))
         self._by_value: dict[Decimal, int | None] = {}
-        self._in_print: dict[tuple[str, Unrounded], int | None] = {}
+        self._in_print: dict[tuple[str, Decimal, Decimal], int | None] = {}
 
     def position(self, text: str, figure: Unrounded) -> int | None:
-        if (text, figure) not in self._in_print:
+        key = (text, figure.value, figure.unit_size)
+        if key not in self._in_print:
             shown = number_of(text)
             assert shown is not None
             position = self._as_printed(shown, figure)
             if position is None:
                 position = self._as_part_of_a_formula(shown)
-            self._in_print[text, figure] = position
-        return self._in_print[text, figure]
+            self._in_print[key] = position
+        return self._in_print[key]
 
     def _as_printed(self, shown: Decimal, figure: Unrounded) -> int | None:
         position = self._origin(figure.value, figure.unit_size, 0)
