@@ -181,7 +181,8 @@ def rewrite(expr: Expr, rule: Callable[[Expr], Expr], earlier: dict[Expr, Expr] 
     def visit(node: Expr) -> Expr:
         found = done.get(node)
         if found is None:
-            found = done[node] = rule(with_args(node, tuple(map(visit, node.args))))
+            args = tuple([visit(arg) for arg in node.args])
+            found = done[node] = rule(with_args(node, args))
         return found
 
     return visit(expr)

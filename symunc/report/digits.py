@@ -25,7 +25,8 @@ _MOST_DIGITS = 44  # short of the working precision, whose last digits are noise
 _WHOLE_DIGITS = 6  # 30 725 reads better than 3.072 × 10⁴
 _SAME = Decimal("1e-40")  # relative; a smaller difference is that noise
 _FEW_OPERANDS = 16  # up to here it is cheap to try a line's operands one at a time
-_HAIR = Decimal("1e-30")  # relative
+_HAIR = Decimal("1e-30")  # relative; enough to fall on either side of a tie, and far above that noise
+SAME_LINE = Decimal("1e-6")  # relative; a line is true if it misses by less, since some figures are computed in doubles
 
 
 @dataclass(frozen=True)
@@ -88,17 +89,18 @@ class Check:
     holds: bool = True
 
 
-def _allowance(formula: Expr, operands: Mapping[str, Figure], result: Figure) -> Decimal:
-    """How far a true line may miss: some figures come from doubles, and a sum may cancel to its rounding error."""
-    allowance = abs(result.value) / 10**6
+def _is_true(formula: Expr, evaluate: Evaluator, result: Decimal) -> bool:
+    """A true line may miss a little: some figures come from doubles, and a sum may cancel to its rounding error."""
+    exact = evaluate.or_none(formula)
+    if exact is None:
+        return False
+    excess = abs(exact - result) - SAME_LINE * abs(result)
+    if excess <= 0:
+        return True
+    inside = formula
     if formula.op == "abs":
         inside = formula.args[0]
-    else:
-        inside = formula
-    if inside.op == "add":
-        evaluate = Evaluator({name: figure.value for name, figure in operands.items()})
-        allowance += 10 * NOISE * max(abs(evaluate(term)) for term in inside.args)
-    return allowance
+    return inside.op == "add" and excess <= 10 * NOISE * max(abs(evaluate(term)) for term in inside.args)
 
 
 class Digits:
@@ -114,8 +116,9 @@ class Digits:
         """Collect an equality, which `settle` will give its digits."""
         if self.settled:
             return Check(formula, operands, result)
-        exact = Evaluator({name: figure.value for name, figure in operands.items()}).or_none(formula)
-        if result.value and (exact is None or abs(exact - result.value) > _allowance(formula, operands, result)):
+        evaluate = Evaluator({name: figure.value for name, figure in operands.items()})
+        if result.value and not _is_true(formula, evaluate, result.value):
+            exact = evaluate.or_none(formula)
             raise AssertionError(
                 f"a line of the report would be false: {brief(formula)} is {exact}, not {result.value}"
             )

@@ -12,10 +12,9 @@ from symunc.notation.nodes import Unrounded
 from symunc.record.expressions import as_lists
 from symunc.record.figures_in_print import MARKED, is_rounding, number_of, numbers_in
 from symunc.record.schema2.printed import Line, Printed, Tie
-from symunc.report.digits import Check
+from symunc.report.digits import SAME_LINE, Check
 from symunc.write.transcript import PrintedLine
 
-_SAME_LINE = Decimal("1e-6")  # the report holds its lines to this, since some figures are computed in doubles
 # Values are matched exactly, and failing that to the digits that a double keeps through its arithmetic.
 _KEYS: tuple[Callable[[Decimal], Decimal], ...] = (abs, Context(prec=14).plus, Context(prec=12).plus)
 _DEEPEST = 200  # lines that lead to one figure
@@ -139,7 +138,7 @@ class _TieFinder:
 
         formula = rewrite(check.formula, by_position)
         value = Evaluator({str(position): self._values[position] for position in positions.values()}).or_none(formula)
-        if value is None or abs(value - check.result.value) > _SAME_LINE * abs(check.result.value) / 2:
+        if value is None or abs(value - check.result.value) > SAME_LINE * abs(check.result.value) / 2:
             return None
         return formula, value
 

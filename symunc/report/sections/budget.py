@@ -221,10 +221,11 @@ class _Budget:
 
     def give_share(self, found: _Row, size: Expr, sign: int = 1) -> None:
         sheet = self.sheet
-        found.weight = sign * sheet.value(size**self.power)
+        found.weight = sign * sheet.figure(size).value ** self.power
         if self.size:
-            share = sheet.value((size / self.whole) ** self.power)
-            sheet.ties((size / self.whole) ** self.power, Figure(share))
+            formula = (size / self.whole) ** self.power
+            share = sheet.value(formula)
+            sheet.ties(formula, Figure(share))
             found.cells["share"] = (sheet.fixed(sign * share, 1, PERCENT),)
 
     def excess(self) -> list[_Row]:
