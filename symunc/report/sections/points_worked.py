@@ -19,15 +19,20 @@ def correlation_section(sheet: Sheet) -> Iterator[Block]:
         yield from correlation.section(sheet)
         return
     first, layout = sheet.first, table.layout
-    single = [name for name in first.sensitivities if name in first.partials or name in sheet.evaluation.outputs]
-    single = [name for name in single if name not in layout.over_points]
-    used_together = [layout.behind(layout.names), layout.behind(single)]
+    of_whole_table = []
+    for name in first.sensitivities:
+        is_derived = name in first.partials or name in sheet.evaluation.outputs
+        if is_derived and name not in layout.over_points:
+            of_whole_table.append(name)
+    behind_points, behind_whole = layout.behind(layout.names), layout.behind(of_whole_table)
+    needed = []
+    for link in first.uncertainties.links:
+        pair = {link.first, link.second}
+        if link.origin != ORIGIN or pair <= behind_points or pair <= behind_whole:
+            needed.append(link)
+    # Only this section sees the fewer correlations, so it gets copies.
     uncertainties = copy(first.uncertainties)
-    uncertainties.links = [
-        link
-        for link in first.uncertainties.links
-        if link.origin != ORIGIN or any(link.first in used and link.second in used for used in used_together)
-    ]
+    uncertainties.links = needed
     view = copy(sheet)
     view.first = replace(first, uncertainties=uncertainties)
     yield from correlation.section(view)
@@ -40,7 +45,8 @@ def outputs_section(sheet: Sheet) -> Iterator[Block]:
         yield from outputs.section(sheet)
         return
     view = copy(sheet)
-    view.evaluation = replace(sheet.evaluation, outputs={n: sheet.evaluation.outputs[n] for n in table.layout.outputs})
+    over_points = {name: sheet.evaluation.outputs[name] for name in table.layout.outputs}
+    view.evaluation = replace(sheet.evaluation, outputs=over_points)
     yield from outputs.section(view)
     yield from outputs.section(points.without_points(sheet, table))
 
