@@ -1,6 +1,6 @@
 """Sums and averages over all points: their values, and how each error at the points reaches them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
@@ -24,6 +24,10 @@ from symunc.report.sheet import MOST_TERMS, Sheet, typed
 from symunc.report.statement import plain_text, run_together
 from symunc.report.tables import headed
 
+_SAME = Decimal("1e-40")  # a smaller difference is noise of the working precision
+_MOST_ERROR_COLUMNS = MOST_COLUMNS - 1  # the values stand beside them
+_KINDS = ("points-shared", "points-independent", "points-fit", "points-scatter")  # in the order of their sentences
+
 
 def section(sheet: Sheet) -> Iterator[Block]:
     table = table_of(sheet.evaluation)
@@ -39,43 +43,43 @@ def section(sheet: Sheet) -> Iterator[Block]:
         yield sheet.paragraph("totals.sampled")
 
 
-_SAME = Decimal("1e-40")  # a smaller difference is noise of the working precision
-
-
 class _Total:
+    """One sum or average. Its table has a column for each error, with what that error adds at each point."""
+
     def __init__(self, sheet: Sheet, table: PointTable, summed: Summed) -> None:
         self.sheet, self.table, self.summed = sheet, table, summed
         self.name, self.of = summed.declared.name, summed.declared.of
         self.unit = sheet.unit(self.of)
         self.columns = contributions.of_total(table, summed)
         self.n = sheet.term(signs.letter(sheet.free_letter("NMP")), typed(table.size))
-        if "_" in self.of:
+        if "_" in self.of:  # the symbol has a subscript already
             self.term = signs.indexed(Fence(sheet.symbol(self.of)), "j")
         else:
             self.term = signs.indexed(sheet.symbol(self.of), "j")
-        scale = summed.factor * (table.size if summed.declared.average else 1)
+        divisor = 1
+        if summed.declared.average:
+            divisor = table.size
         # Through earlier totals, or into another scale, no printed sum gives the figures.
-        self.is_plain = abs(scale - UNITY) < _SAME
+        self.is_plain = abs(summed.factor * divisor - UNITY) < _SAME
         self.is_direct = self.is_plain and table.layout.behind([self.of]).isdisjoint(table.totals)
-        self.u = sheet.first.u[self.name]
-        self.reach = self.u * (table.size if summed.declared.average else 1)  # the uncertainty of the sum
-        self.sum = sheet.term(row(signs.SIGMA, self.term), sheet.beside(summed.sum, self.reach, self.unit))
+        u_of_sum = sheet.first.u[self.name] * divisor
+        self.sum = sheet.term(row(signs.SIGMA, self.term), sheet.beside(summed.sum, u_of_sum, self.unit))
 
     def blocks(self) -> Iterator[Block]:
         sheet, declared = self.sheet, self.summed.declared
         result = sheet.term(sheet.symbol(self.name), sheet.estimate(self.name))
         line = sheet.given(result)
         if self.is_plain and not self.summed.shift:
-            if declared.average:
-                line = sheet.line(result, self.sum / self.n)
-            else:
-                line = sheet.line(result, self.sum)
+            line = sheet.line(result, self._averaged(self.sum))
         facts = {
             "T": sheet.symbol(self.name),
             "y": sheet.symbol(self.of),
             "N": sheet.stating(sheet.sign(self.n), sheet.figure(self.n)),
         }
-        yield from sheet.introduced(sheet.say("totals.average" if declared.average else "totals.sum", **facts), [line])
+        key = "totals.sum"
+        if declared.average:
+            key = "totals.average"
+        yield from sheet.introduced(sheet.say(key, **facts), [line])
         yield from self._tables()
         parts = sheet.first.uncertainties.components[self.name]
         lines: list[Equation] = []
@@ -90,6 +94,12 @@ class _Total:
         elif parts:
             yield Paragraph(self._rules(parts))
 
+    def _averaged(self, of_sum: Expr) -> Expr:
+        """From a figure of the sum to that of the total: over N for an average, and else the same."""
+        if self.summed.declared.average:
+            return of_sum / self.n
+        return of_sum
+
     def _is_a_column(self, part: EvaluatedComponent) -> bool:
         """Whether the table works the component out."""
         assert isinstance(part, TotalComponent)
@@ -97,29 +107,28 @@ class _Total:
         return self.is_direct and is_in_its_unit and len(part.of.members) == 1 and part.of.members[0] in self.columns
 
     def _components_row(self, members: Sequence[Member]) -> list[Text]:
-        """What each column adds to the uncertainty of the total."""
-        sheet, is_average = self.sheet, self.summed.declared.average
+        """What each column adds to the uncertainty of an average. For a sum that is the row above, and only checked."""
+        sheet = self.sheet
         cells: dict[Member, Text] = {}
         for part in sheet.first.uncertainties.components[self.name]:
             if isinstance(part, TotalComponent) and self._is_a_column(part) and part.of.members[0] in members:
+                member = part.of.members[0]
                 u = sheet.figure(operands.component_uncertainty(sheet, part))
-                size = operands.magnitude(sheet, self._combined(part.of.members[0]))
-                if is_average:
-                    sheet.check_arithmetic(size / self.n, u)
-                else:
-                    sheet.check_arithmetic(size, u)
-                cells[part.of.members[0]] = (sheet.number(u),)
-        if not cells or not is_average:
+                size = operands.magnitude(sheet, self._combined(member))
+                sheet.check_arithmetic(self._averaged(size), u)
+                cells[member] = (sheet.number(u),)
+        if not cells or not self.summed.declared.average:
             return []
-        return [sheet.say("totals.divided", N=sheet.sign(self.n)), (), *(cells.get(m, ()) for m in members)]
+        figures = [cells.get(member, ()) for member in members]
+        return [sheet.say("totals.divided", N=sheet.sign(self.n)), (), *figures]
 
     def _rules(self, parts: Sequence[EvaluatedComponent]) -> Text:
+        """A sentence on how each kind of error adds up."""
         sheet, kinds = self.sheet, {part.kind for part in parts}
-        sentences = [
-            sheet.say(f"totals.{kind}")
-            for kind in ("points-shared", "points-independent", "points-fit", "points-scatter")
-            if kind in kinds
-        ]
+        sentences = []
+        for kind in _KINDS:
+            if kind in kinds:
+                sentences.append(sheet.say(f"totals.{kind}"))
         if any(isinstance(part, TotalComponent) and len(part.behind) > 1 for part in parts):
             sentences.append(sheet.say("totals.correlated"))
         if not self.is_direct and self.is_plain:
@@ -129,7 +138,7 @@ class _Total:
         return run_together(sentences)
 
     def _combined(self, member: Member) -> Expr:
-        """A column's last entry."""
+        """A column's last entry: Σcⱼuⱼ for an error that all points share, and else √Σ(cⱼuⱼ)²."""
         sheet, column = self.sheet, self.columns[member]
         inner = row(signs.indexed(signs.letter("c"), "j"), signs.indexed(signs.letter("u"), "j"))
         sign: Math = row(signs.SIGMA, inner)
@@ -139,6 +148,7 @@ class _Total:
         return sheet.once(("total", self.name, member), lambda: sheet.term(sign, figure))
 
     def _lines(self, part: EvaluatedComponent) -> Iterator[Equation]:
+        """For a component that no single column works out."""
         assert isinstance(part, TotalComponent)
         sheet = self.sheet
         u, note = operands.component_uncertainty(sheet, part), plain_text(points.source_of(sheet, part))
@@ -149,66 +159,86 @@ class _Total:
             yield sheet.line(u, sqrt(squares / (self.n * (self.n - 1))), note=note)
         elif self.is_direct and len(members) == 1:
             size = operands.magnitude(sheet, self._combined(members[0]))
-            if self.summed.declared.average:
-                yield sheet.line(u, size / self.n, note=note)
-            else:
-                yield sheet.line(u, size, note=note)
+            yield sheet.line(u, self._averaged(size), note=note)
         elif self.is_direct and (variance := self._joint_variance(members)):
-            if self.summed.declared.average:
-                yield sheet.line(u, sqrt(variance) / self.n, note=note, shown_as=EMPTY)
-            else:
-                yield sheet.line(u, sqrt(variance), note=note, shown_as=EMPTY)
+            yield sheet.line(u, self._averaged(sqrt(variance)), note=note, shown_as=EMPTY)
         else:
             yield sheet.given(u, note)
 
     def _joint_variance(self, members: Sequence[Member]) -> Expr | None:
         """Where the correlations are between shared errors that are the same at every point, as a fit's are."""
         sheet, over_points = self.sheet, self.table.layout.over_points
-        member_of = {member[0]: member for member in members}
-        terms = [self._combined(member) ** 2 for member in members]
-        for link in sheet.first.uncertainties.links_within(member_of):
-            whole = all(
-                len(sheet.first.uncertainties.components[x]) == 1 or not link.grouped for x in (link.first, link.second)
-            )
-            if not whole or not over_points.isdisjoint((link.first, link.second)):
-                return None
-            first, second = (self._combined(member_of[x]) for x in (link.first, link.second))
+        uncertainties = sheet.first.uncertainties
+        member_of = {}
+        terms = []
+        for member in members:
+            name, _ = member
+            member_of[name] = member
+            terms.append(self._combined(member) ** 2)
+        for link in uncertainties.links_within(member_of):
+            for name in (link.first, link.second):
+                # The printed r is that of whole inputs, and a group's holds only for their first components.
+                is_of_a_part = link.grouped and len(uncertainties.components[name]) != 1
+                if is_of_a_part or name in over_points:
+                    return None
+            first, second = self._combined(member_of[link.first]), self._combined(member_of[link.second])
             terms.append(2 * operands.coefficient(sheet, link) * first * second)
         if 0 < len(terms) <= MOST_TERMS:
             return total(terms)
         return None
 
     def _tables(self) -> Iterator[ReportTable]:
+        """The value at each point and each error's contribution, in as many tables as the columns need."""
         sheet, table, members = self.sheet, self.table, list(self.columns)
-        key = "totals.values"
-        if members:
-            key = "totals.table"
-        caption = [sheet.say(key, y=sheet.symbol(self.of))]
-        if members and self.unit.parts:
-            caption.append(sheet.say("totals.in-unit", unit=unit_symbol(self.unit)))
-        if table.is_long:
-            caption.append(sheet.say("totals.notable"))
+        caption = self._caption()
         values = {point: self._value(point) for point in table.shown}
-        self._check([sheet.term(EMPTY, figure) for figure in values.values()], self.sum, shared=True)
-        for start in range(0, max(len(members), 1), MOST_COLUMNS - 1):
-            group = members[start : start + MOST_COLUMNS - 1]
-            cells = {member: self._cells(member, self.columns[member]) for member in group}
+        self._check(values.values(), self.sum, shared=True)
+        # Exact values have no column of errors, but still get their table.
+        for start in range(0, max(len(members), 1), _MOST_ERROR_COLUMNS):
+            group = members[start : start + _MOST_ERROR_COLUMNS]
+            by_column = [self._cells(member, self.columns[member]) for member in group]
             rows = []
             for point in table.shown:
-                rows.append(
-                    [points.point_cell(point), (sheet.number(values[point]),), *(cells[m][point] for m in group)]
-                )
-            sums: list[list[Text]] = []
-            for shared, word in ((True, "totals.added"), (False, "totals.quadrature")):
-                ends: list[Text] = [
-                    (sheet.number(sheet.figure(self._combined(m))),) if self.columns[m].shared == shared else ()
-                    for m in group
-                ]
-                if shared or any(ends):
-                    sums.append([sheet.say(word), (sheet.number(sheet.figure(self.sum)),) if shared else (), *ends])
-            sums += filter(None, [self._components_row(group)])
+                cells = [points.point_cell(point), (sheet.number(values[point]),)]
+                for column in by_column:
+                    cells.append(column[point])
+                rows.append(cells)
+            sums = self._sum_rows(group)
             columns = (points.point_column(sheet), headed(sheet.symbol(self.of), self.unit), *map(self._header, group))
-            yield ReportTable(columns, rows, sums, caption=() if start else run_together(caption))
+            yield ReportTable(columns, rows, sums, caption=caption)
+            caption = ()  # the later tables continue the first
+
+    def _caption(self) -> Text:
+        sheet = self.sheet
+        key = "totals.values"
+        if self.columns:
+            key = "totals.table"
+        sentences = [sheet.say(key, y=sheet.symbol(self.of))]
+        if self.columns and self.unit.parts:
+            sentences.append(sheet.say("totals.in-unit", unit=unit_symbol(self.unit)))
+        if self.table.is_long:
+            sentences.append(sheet.say("totals.notable"))
+        return run_together(sentences)
+
+    def _sum_rows(self, members: Sequence[Member]) -> list[list[Text]]:
+        """The values and the shared errors add up with their signs, and independent errors in quadrature."""
+        sheet = self.sheet
+        added: list[Text] = []
+        in_quadrature: list[Text] = []
+        for member in members:
+            cell = (sheet.number(sheet.figure(self._combined(member))),)
+            if self.columns[member].shared:
+                added.append(cell)
+                in_quadrature.append(())
+            else:
+                added.append(())
+                in_quadrature.append(cell)
+        rows = [[sheet.say("totals.added"), (sheet.number(sheet.figure(self.sum)),), *added]]
+        if any(in_quadrature):
+            rows.append([sheet.say("totals.quadrature"), (), *in_quadrature])
+        if divided := self._components_row(members):
+            rows.append(divided)
+        return rows
 
     def _value(self, point: int) -> Figure:
         there = self.table.evaluations[point]
@@ -219,11 +249,12 @@ class _Total:
         sheet = self.sheet
         largest = max(map(abs, column.terms.values()))
         figures = {point: to_place_of(term, largest, self.unit) for point, term in column.terms.items()}
-        self._check([sheet.term(EMPTY, f) for f in figures.values()], self._combined(member), shared=column.shared)
+        self._check(figures.values(), self._combined(member), shared=column.shared)
         return {point: (sheet.number(figure),) for point, figure in figures.items()}
 
-    def _check(self, terms: Sequence[Expr], result: Expr, *, shared: bool) -> None:
+    def _check(self, figures: Iterable[Figure], result: Expr, *, shared: bool) -> None:
         """A column that is short enough to be added up by hand gives its last entry as printed."""
+        terms = [self.sheet.term(EMPTY, figure) for figure in figures]
         if not self.table.is_long and len(terms) <= MOST_TERMS:
             if shared:
                 formula = total(terms)
