@@ -5,9 +5,9 @@ from decimal import Decimal
 
 import numpy as np
 
-from symunc.decide.conformity import VERDICTS, Conformity
+from symunc.decide.conformity import VERDICTS, Conformity, Verdict
 from symunc.evaluation import Evaluation
-from symunc.notation.nodes import DOT, EMPTY, EQUALS, PLUS, Fence, Glyphs, Math, Root, Script, digits, relation, row
+from symunc.notation.nodes import DOT, EQUALS, PLUS, Fence, Glyphs, Math, Root, Script, digits, relation, row
 from symunc.points.cmc import stated
 from symunc.points.table import PointTable, table_of
 from symunc.propagate.methods.table import METHODS
@@ -17,29 +17,40 @@ from symunc.report.document import Block, Column, Panel, ReportTable, Strong, Te
 from symunc.report.joining import separated
 from symunc.report.numerals import numeral, with_unit
 from symunc.report.sections import consensus, points_instruments, points_plot, summary, target
+from symunc.report.sections.cells import DASH, headed_in_words
 from symunc.report.sheet import Sheet, typed
 from symunc.report.statement import run_together
 from symunc.report.tables import headed
 
 _MOST_NAMED = 8  # shared errors in one sentence
 _MOST_INPUT_COLUMNS = 2  # beside the results, which need the rest of the page's width
-_MOST_PLOTS = 6
+_MOST_PLOTS = 6  # further results have only their tables
+_LEAST_LIMIT_DIGITS = 6  # so that a typed limit is seldom rounded
+_DETECTION_DIGITS = 3  # of a decision threshold or a detection limit
 _LONGEST_BEFORE_PLOT = 25  # rows; after a longer table the plot and the warnings would leave the first page
 
 
 def section(sheet: Sheet) -> Iterator[Block]:
+    """A model without points has only the ordinary opening."""
     table = table_of(sheet.evaluation)
     if table is None:
         yield from summary.section(sheet)
         return
-    found = list(panels(sheet, table))
-    yield from (panel for panel in found if panel.headline)
-    if lines := tuple(line for panel in found if not panel.headline for line in panel.lines):
-        yield Panel("result", None, (), lines)
+    # Results with a headline get a panel each, and the others share one.
+    lines: list[Text] = []
+    for panel in panels(sheet, table):
+        if panel.headline:
+            yield panel
+        else:
+            lines += panel.lines
+    if lines:
+        yield Panel("result", None, (), tuple(lines))
     yield from points_instruments.blocks(sheet, table)
     rest = list(summary.section(points.without_points(sheet, table)))
     tables = [results_table(sheet, table, name) for name in table.layout.outputs]
-    plots = [points_plot.plot(sheet, table, name, i) for i, name in enumerate(table.layout.outputs[:_MOST_PLOTS], 1)]
+    plots = []
+    for number, name in enumerate(table.layout.outputs[:_MOST_PLOTS], 1):
+        plots.append(points_plot.plot(sheet, table, name, number))
     if len(table.shown) * len(tables) > _LONGEST_BEFORE_PLOT:
         yield from (*rest, *plots, *tables)
     else:
@@ -47,6 +58,7 @@ def section(sheet: Sheet) -> Iterator[Block]:
 
 
 def panels(sheet: Sheet, table: PointTable) -> Iterator[Panel]:
+    """One for each result. Its headline is the verdict on all points, or else the formula that bounds U."""
     for name in table.layout.outputs:
         headline: Math | Strong | None = None
         lines = [_about(sheet, table, name)]
@@ -54,39 +66,49 @@ def panels(sheet: Sheet, table: PointTable) -> Iterator[Panel]:
             headline = _verdict_on_all(sheet, table, name)
             lines.append(_verdict_counts(sheet, table, name))
         if name in table.capabilities:
-            formula, meaning = (
-                _capability(sheet, table, name),
-                sheet.say("points.cmc", x=sheet.symbol(table.layout.along)),
-            )
+            formula = _capability(sheet, table, name)
+            meaning = sheet.say("points.cmc", x=sheet.symbol(table.layout.along))
             if headline:
                 lines.append((formula, ". ", *meaning))
             else:
+                headline = formula
                 lines.append(meaning)
-            headline = headline or formula
         lines += _other_verdicts(sheet, table, name)
-        yield Panel("result", headline, _coverage(sheet, table, name) if headline else (), tuple(lines))
+        aside: Text = ()
+        if headline:
+            aside = _coverage(sheet, table, name)
+        yield Panel("result", headline, aside, tuple(lines))
 
 
 def inputs_beside(table: PointTable, name: str) -> list[str]:
     """The quantities that the table of a result lists before it."""
     layout = table.layout
     behind = layout.behind([name])
-    given = [item.name for item in layout.model.inputs if item.each or item.name in layout.readings]
-    listed = dict.fromkeys([layout.along, *(x for x in given if x in behind)])
-    return [x for x in listed if x != name][:_MOST_INPUT_COLUMNS]
+    listed = [layout.along]
+    for item in layout.model.inputs:
+        differs_by_point = item.each or item.name in layout.readings
+        if differs_by_point and item.name in behind and item.name != layout.along:
+            listed.append(item.name)
+    if name in listed:
+        listed.remove(name)
+    return listed[:_MOST_INPUT_COLUMNS]
 
 
 def results_table(sheet: Sheet, table: PointTable, name: str) -> ReportTable:
+    """A row for each point. A column that only some points have, such as k, has dashes at the others."""
     beside = inputs_beside(table, name)
     columns: dict[Column, dict[int, Text]] = {}
     for point in table.shown:
         there = table.evaluations[point]
         cells = [(points.point_column(sheet), points.point_cell(point))]
-        cells += [(headed(sheet.symbol(x), sheet.unit(x)), points.estimate_cell(sheet, there, x)) for x in beside]
+        for x in beside:
+            cells.append((headed(sheet.symbol(x), sheet.unit(x)), points.estimate_cell(sheet, there, x)))
         cells += [*_result_cells(sheet, there, name), *_decision_cells(sheet, there, name)]
         for column, cell in cells:
             columns.setdefault(column, {})[point] = cell
-    rows = [[cells.get(point, ("–",)) for cells in columns.values()] for point in table.shown]
+    rows = []
+    for point in table.shown:
+        rows.append([by_point.get(point, DASH) for by_point in columns.values()])
     caption = [(*sheet.titled(name), "."), _what_is_stated(sheet, name)]
     if table.is_long:
         caption.append(sheet.say("points.notable"))
@@ -139,6 +161,7 @@ def _what_is_stated(sheet: Sheet, name: str) -> Text:
 
 
 def _capability(sheet: Sheet, table: PointTable, name: str) -> Math:
+    """U(y) ≤ √(a² + (b·x)²), without a term that is zero."""
     along, unit, sign = table.layout.along, sheet.unit(name), sheet.language.decimal_sign
     a, b = stated(table.capabilities[name], unit, sheet.unit(along), sheet.evaluation.style.digits)
     terms = []
@@ -148,8 +171,8 @@ def _capability(sheet: Sheet, table: PointTable, name: str) -> Math:
         terms.append(row(with_unit(numeral(b, sign), unit.per(sheet.unit(along))), DOT, sheet.symbol(along)))
     bound = terms[0]
     if len(terms) == 2:
-        first, second = (Script(Fence(term), sup=digits(2)) for term in terms)
-        bound = Root(row(first, PLUS, second))
+        constant, proportional = terms
+        bound = Root(row(Script(Fence(constant), sup=digits(2)), PLUS, Script(Fence(proportional), sup=digits(2))))
     elif b and (table.figures["value", along] < 0).any():
         bound = Fence(bound, "|", "|")
     return row(signs.applied(_half_width(sheet, name), sheet.symbol(name)), relation("≤"), bound)
@@ -162,8 +185,9 @@ def _half_width(sheet: Sheet, name: str) -> Math:
 
 
 def _verdict_on_all(sheet: Sheet, table: PointTable, name: str) -> Strong:
-    found, kind = table.figures["verdict", name], _kind(sheet.evaluation.conformities[name])
-    failed, unsure = int(np.sum(found == 3)), int(np.sum((found == 1) | (found == 2)))
+    kind = _kind(sheet.evaluation.conformities[name])
+    failed = len(_points_with(table, name, "fail"))
+    unsure = len(_points_with(table, name, "conditional-pass")) + len(_points_with(table, name, "conditional-fail"))
     if failed:
         outcome = "fails"
     elif unsure:
@@ -174,24 +198,31 @@ def _verdict_on_all(sheet: Sheet, table: PointTable, name: str) -> Strong:
     return Strong(statement.plain_text(text), is_failure=bool(failed))
 
 
+def _points_with(table: PointTable, name: str, verdict: Verdict) -> list[int]:
+    """Their numbers as printed, which start at 1."""
+    has_verdict = table.figures["verdict", name] == VERDICTS.index(verdict)
+    return list((np.flatnonzero(has_verdict) + 1).tolist())
+
+
 def _kind(conformity: Conformity) -> str:
+    """The set of phrases: a decision rule gives verdicts, and without one there are only the four cases."""
     if conformity.tolerance.declared.rule:
         return "verdicts"
     return "cases"
 
 
 def _verdict_counts(sheet: Sheet, table: PointTable, name: str) -> Text:
+    """Which points have each verdict, or in a long table how many, and then the rule that gave them."""
     there = sheet.evaluation.conformities[name]
     declared, sentences = there.tolerance.declared, []
-    for index, verdict in enumerate(VERDICTS):
-        if numbers := (np.flatnonzero(table.figures["verdict", name] == index) + 1).tolist():
+    for verdict in VERDICTS:
+        if numbers := _points_with(table, name, verdict):
             word = sheet.language.word(f"points.{_kind(there)}.{verdict}")
             if table.is_long:
                 sentences.append(sheet.say("points.so-many", verdict=word, count=len(numbers), size=table.size))
             elif len(numbers) < table.size:
-                sentences.append(
-                    sheet.say("points.where", verdict=word, where=point_numbers.at_points(sheet.language, numbers))
-                )
+                where = point_numbers.at_points(sheet.language, numbers)
+                sentences.append(sheet.say("points.where", verdict=word, where=where))
     if declared.rule is None:
         return run_together([*sentences, sheet.say("conformity.rule", rule=there.rule.source)])
     sentences.append(sheet.say(f"rules.{declared.rule}.name", source=there.rule.source))
@@ -213,12 +244,8 @@ def _other_verdicts(sheet: Sheet, table: PointTable, name: str) -> Iterator[Text
             else:
                 text = sheet.say("points.agrees")
             yield (Strong(statement.plain_text(text), is_failure=bool(numbers)),)
-    results = {point + 1: there.outputs[name] for point, there in sorted(table.evaluations.items())}
-    checked = {n: each.trials.validation for n, each in results.items() if each.trials and each.method != "monte-carlo"}
-    if refuted := [number for number, validation in checked.items() if validation and not validation.passed]:
-        yield sheet.say("points.not-validated", where=point_numbers.at_points(language, refuted))
-    elif checked:
-        yield sheet.say("points.validated")
+    yield from _validation(sheet, table, name)
+    # These two are given for the worked point only, and say so.
     if name in evaluation.weightings or name in evaluation.plannings:
         there = sheet.say("points.finding", where=point_numbers.at_points(language, [table.layout.worked + 1]))
         if name in evaluation.weightings:
@@ -227,7 +254,24 @@ def _other_verdicts(sheet: Sheet, table: PointTable, name: str) -> Iterator[Text
             yield (*there, ": ", *target.verdict(sheet, name))
 
 
+def _validation(sheet: Sheet, table: PointTable, name: str) -> Iterator[Text]:
+    """Whether Monte Carlo validates first order at the points where it was run (JCGM 101, clause 8)."""
+    was_run = False
+    refuted = []
+    for point in sorted(table.evaluations):
+        result = table.evaluations[point].outputs[name]
+        if result.trials and result.method != "monte-carlo":
+            was_run = True
+            if result.trials.validation and not result.trials.validation.passed:
+                refuted.append(point + 1)
+    if refuted:
+        yield sheet.say("points.not-validated", where=point_numbers.at_points(sheet.language, refuted))
+    elif was_run:
+        yield sheet.say("points.validated")
+
+
 def _result_cells(sheet: Sheet, there: Evaluation, name: str) -> Iterator[tuple[Column, Text]]:
+    """The value, its half-width or the ends of its interval, and k, each with its column."""
     result, unit, y = there.outputs[name], sheet.unit(name), sheet.symbol(name)
     rounded, place = result.rounded, place_of(result.rounded.value)
     yield headed(y, unit), (points.bare(sheet, rounded.value * unit.factor, unit, place),)
@@ -243,10 +287,11 @@ def _result_cells(sheet: Sheet, there: Evaluation, name: str) -> Iterator[tuple[
 
 
 def _decision_cells(sheet: Sheet, there: Evaluation, name: str) -> Iterator[tuple[Column, Text]]:
+    """The limits and the verdict, the first reference value with Eₙ, and the characteristic limits."""
     unit, word = sheet.unit(name), sheet.language.word
 
     def named(key: str) -> Column:
-        return Column((word(key), *headed(EMPTY, unit).header), "decimal")
+        return headed_in_words(word(key), unit)
 
     if found := there.conformities.get(name):
         if found.tolerance.declared.within:
@@ -257,23 +302,22 @@ def _decision_cells(sheet: Sheet, there: Evaluation, name: str) -> Iterator[tupl
                     yield named(f"points.{side}"), (points.exact(sheet, limit, unit, _digits(there, name, limit)),)
         verdict = word(f"points.{_kind(found)}.{found.verdict}")
         if found.verdict == "fail":
-            yield Column((word("points.verdict"),)), (Strong(verdict, True),)
+            yield Column((word("points.verdict"),)), (Strong(verdict, is_failure=True),)
         else:
             yield Column((word("points.verdict"),)), (verdict,)
     if comparison := next((each for each in there.comparisons if each.declared.name == name), None):
-        yield (
-            named("points.reference"),
-            (points.exact(sheet, comparison.value, unit, _digits(there, name, comparison.value)),),
-        )
+        reference = points.exact(sheet, comparison.value, unit, _digits(there, name, comparison.value))
+        yield named("points.reference"), (reference,)
         if comparison.normalised_error is not None:
             yield Column((signs.letter("E", "n"),), "decimal"), (sheet.fixed(comparison.normalised_error, 2),)
     if detection := there.detections.get(name):
         for key, value in (("threshold", detection.threshold), ("detection", detection.limit)):
             if value is not None:
-                yield named(f"points.{key}"), (points.exact(sheet, value, unit, 3),)
+                yield named(f"points.{key}"), (points.exact(sheet, value, unit, _DETECTION_DIGITS),)
 
 
 def _digits(there: Evaluation, name: str, value: Decimal) -> int:
     """Enough for a limit to be compared with the stated result."""
-    reach = (value / there.unit(name).factor).adjusted() - place_of(there.outputs[name].rounded.value) + 2
-    return min(max(reach, 6), MOST_DIGITS)
+    last_place = place_of(there.outputs[name].rounded.value) - 1  # one beyond that of the result
+    count = (value / there.unit(name).factor).adjusted() - last_place + 1
+    return min(max(count, _LEAST_LIMIT_DIGITS), MOST_DIGITS)
