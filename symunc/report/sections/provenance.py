@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from symunc.model.declarations.inputs import Batch, Origin
+from symunc.model.declarations.inputs import Origin
+from symunc.model.declarations.whole import Declarations
 from symunc.provenance import Provenance
 from symunc.report.document import Block, Code, Paragraph, Strong
 from symunc.report.sections.readings import origin_remarks
@@ -11,6 +12,7 @@ from symunc.report.sheet import Sheet
 
 
 def blocks(sheet: Sheet, provenance: Provenance) -> Iterator[Block]:
+    """The versions, each file with its hash, and any column of data that no earlier section names."""
     versions = ", ".join(f"{name} {version}" for name, version in provenance.versions.items())
     files = list(provenance.data_files)
     if provenance.model_file:
@@ -20,15 +22,23 @@ def blocks(sheet: Sheet, provenance: Provenance) -> Iterator[Block]:
     for file in files:
         yield Paragraph(sheet.say("provenance.file", name=Code(file.name), digest=Code(file.sha256)))
     model = sheet.evaluation.model
-    batches: list[Batch] = []
+    named = _named_in_sections(model)
+    yield from _other_columns(sheet, [origin for origin in model.origins if origin not in named])
+
+
+def _named_in_sections(model: Declarations) -> set[Origin | None]:
+    """Readings, groups and fits say by themselves which columns they come from."""
+    named = set()
     for declared in model.inputs:
+        if declared.series:
+            named.add(declared.series.origin)
         if declared.batches:
-            batches.extend(declared.batches.members)
-    told = {declared.series.origin for declared in model.inputs if declared.series}
-    told |= {batch.series.origin for batch in batches if batch.series}
+            for batch in declared.batches.members:
+                if batch.series:
+                    named.add(batch.series.origin)
     for fit in model.fits:
-        told.update((fit.x_origin, fit.y_origin))
-    yield from _other_columns(sheet, [origin for origin in model.origins if origin not in told])
+        named.update((fit.x_origin, fit.y_origin))
+    return named
 
 
 def _other_columns(sheet: Sheet, origins: list[Origin]) -> Iterator[Paragraph]:
