@@ -14,13 +14,12 @@ from symunc.report.digits import Figure
 from symunc.report.document import Block, Equation, Paragraph
 from symunc.report.propagation import root_of_sum
 from symunc.report.sections import relative
-from symunc.report.sections.expanded import expanded_operand
 from symunc.report.sections.readings import without_factors
 from symunc.report.sheet import MOST_TERMS, Sheet, typed
 
 
 def blocks(sheet: Sheet, result: OutputResult, method: str, working: Approximation) -> Iterator[Block]:
-    name, U = result.name, expanded_operand(sheet, result, method)
+    name, U = result.name, operands.half_width(sheet, result, method)
     if not working.shares:
         return
     if note := without_factors(sheet):

@@ -13,7 +13,6 @@ from symunc.report.digits import Figure, enough_for
 from symunc.report.document import Axes, Block, Equation, Heading, Inline, Paragraph, Plot, Strong, Text, Trace
 from symunc.report.plot_limits import MOST_PLOTS
 from symunc.report.sections import risk
-from symunc.report.sections.expanded import expanded_operand
 from symunc.report.sections.readings import without_factors
 from symunc.report.sheet import Sheet, typed
 from symunc.report.tables import axis_label
@@ -127,7 +126,7 @@ class _Decision:
         self.sheet, self.name, self.found = sheet, name, found
         self.result, self.unit = sheet.evaluation.outputs[name], sheet.unit(name)
         self.y = centre(sheet, name)
-        self.U = expanded_operand(sheet, self.result, self.result.method)
+        self.U = operands.half_width(sheet, self.result, self.result.method)
         self.limits = {
             side: self.on_side("T", side, exact(sheet, limit, name))
             for side, limit in zip(_SIDES, (found.lower, found.upper), strict=True)

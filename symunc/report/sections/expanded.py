@@ -12,48 +12,71 @@ from symunc.propagate.outputs import OutputResult
 from symunc.propagate.rounding import MOST_DIGITS, place_of
 from symunc.report import operands, signs, statement
 from symunc.report.digits import Figure
-from symunc.report.document import Block, Equation, Equations, Paragraph, Text
+from symunc.report.document import Block, Equation, Equations, Inline, Paragraph, Text
 from symunc.report.propagation import signed_contribution
 from symunc.report.sections import chain_dof
 from symunc.report.sheet import MOST_TERMS, Sheet, typed
 
 _WHOLE = Decimal("1e-9")  # degrees of freedom this near to a whole number are that number
 _MOST_UNDER_A_BAR = 2  # terms, since a fraction cannot break
-_MOST_NAMED = 8
+_MOST_NAMED = 8  # inputs in one sentence
 _MOST_RESTATED = 6  # results; past this the opening's table is enough
 
 
 def section(sheet: Sheet) -> Iterator[Block]:
+    """For each output, how k follows and U = k·u (GUM 6.2, G.4), and then how the results are rounded."""
     results = [result for result in sheet.evaluation.outputs.values() if result.coverage]
-    reasons = {
-        (result.coverage, f"{sheet.first.dof[result.name]:.9e}", _origin(sheet, result.name)) for result in results
-    }
-    parts = [list(_one_output(sheet, result)) for result in results]
-    is_short = all(len(blocks) == 2 for blocks in parts)  # a sentence, and the line for U
-    if len(reasons) == 1 and is_short and all(_needs_no_working(sheet, result) for result in results):
-        lines = (line for _, block in parts if isinstance(block, Equations) for line in block.equations)
-        yield from (parts[0][0], Equations(tuple(lines)))
+    workings = [list(_one_output(sheet, result)) for result in results]
+    if _share_one_sentence(sheet, results, workings):
+        lines: list[Equation] = []
+        for _, equations in workings:
+            if isinstance(equations, Equations):
+                lines += equations.equations
+        yield workings[0][0]
+        yield Equations(tuple(lines))
     else:
-        for result, (opening, *rest) in zip(results, parts, strict=True):
+        for result, (opening, *rest) in zip(results, workings, strict=True):
             if len(results) > 1 and isinstance(opening, Paragraph):
                 opening = replace(opening, text=(*sheet.run_in_heading(result.name), *opening.text))
             yield from (opening, *rest)
+    # Any other method says in its own section how it rounds.
     if by_first_order := [result for result in results if result.method == "gum"]:
         yield Paragraph(rounding_text(sheet, by_first_order))
 
 
+def _share_one_sentence(sheet: Sheet, results: Sequence[OutputResult], workings: Sequence[list[Block]]) -> bool:
+    """Whether all outputs have the same k for the same reason."""
+    reasons = set()
+    for result, blocks in zip(results, workings, strict=True):
+        is_short = len(blocks) == 2  # a sentence, and the line for U
+        if not is_short or not _needs_no_working(sheet, result):
+            return False
+        dof = f"{sheet.first.dof[result.name]:.9e}"  # equal ones may differ in their last working digits
+        reasons.add((result.coverage, dof, _origin(sheet, result.name)))
+    return len(reasons) == 1
+
+
 def rounding_text(sheet: Sheet, results: Sequence[OutputResult]) -> Text:
+    """The rule of rounding (GUM 7.2.6), any special case of it that applies, and the rounded results."""
     style = sheet.evaluation.style
-    stated = sheet.language.listed([statement.expanded_form(sheet, result) for result in results[:_MOST_RESTATED]])
-    key = f"expanded.rounding-{style.rounding}"
-    sentences = [sheet.say(key, digits=style.digits)]
-    if any(_is_halfway(sheet, result) for result in results):
+    has_halfway = has_finest = False
+    capped = []
+    for result in results:
+        if _is_halfway(sheet, result):
+            has_halfway = True
+        if result.declared.decimals is not None:
+            capped.append(result.name)
+        if len(result.rounded.value.as_tuple().digits) >= MOST_DIGITS:
+            has_finest = True
+    sentences = [sheet.say(f"expanded.rounding-{style.rounding}", digits=style.digits)]
+    if has_halfway:
         sentences.append(sheet.say("expanded.halfway"))
-    if capped := [result.name for result in results if result.declared.decimals is not None]:
+    if capped:
         sentences.append(sheet.say("expanded.decimals", y=sheet.symbols(capped)))
-    if any(len(result.rounded.value.as_tuple().digits) >= MOST_DIGITS for result in results):
+    if has_finest:
         sentences.append(sheet.say("expanded.finest", digits=MOST_DIGITS))
     if len(results) <= _MOST_RESTATED:
+        stated = sheet.language.listed([statement.expanded_form(sheet, result) for result in results])
         sentences.append(sheet.say("expanded.result", result=stated))
     return statement.run_together(sentences)
 
@@ -65,13 +88,10 @@ def _is_halfway(sheet: Sheet, result: OutputResult) -> bool:
 
 
 def coverage_operand(sheet: Sheet, coverage: Coverage) -> Expr:
+    """A fixed k keeps the digits that it was given with, and one from a probability is rounded like any figure."""
     if coverage.p is None:
         return sheet.term(signs.K, typed(coverage.k.normalize()))
     return sheet.term(signs.K, Figure(coverage.k))
-
-
-def expanded_operand(sheet: Sheet, result: OutputResult, method: str) -> Expr:
-    return operands.half_width(sheet, result, method)
 
 
 def _terms(sheet: Sheet, name: str) -> list[VarianceTerm]:
@@ -108,46 +128,55 @@ def _one_output(sheet: Sheet, result: OutputResult) -> Iterator[Block]:
     lines = []
     if coverage.dominance:
         lines = _dominance_lines(sheet, name, coverage, coverage.dominance, k)
-    lines.append(sheet.line(expanded_operand(sheet, result, "gum"), k * operands.uncertainty(sheet, name)))
+    lines.append(sheet.line(operands.half_width(sheet, result, "gum"), k * operands.uncertainty(sheet, name)))
     yield from sheet.introduced(statement.run_together([_origin(sheet, name), _reason(sheet, coverage, k, dof)]), lines)
 
 
 def _reason(sheet: Sheet, coverage: Coverage, k: Expr, dof: Decimal) -> Text:
-    sources: Text = ()
+    """The sentence on where k comes from. Each phrase takes only some of the facts, and the rest stay empty."""
+    facts: dict[str, Inline | Text] = {
+        "k": sheet.stating(signs.K, sheet.figure(k)),
+        "dof": operands.dof_stated(sheet, signs.NU_EFF, dof),
+        "p": "",
+        "whole": "",
+        "x": (),
+    }
+    if coverage.p:
+        facts["p"] = row(sheet.apart(signs.P), EQUALS, sheet.percent(coverage.p))
     if coverage.dominance:
-        sources = sheet.symbols(part.input for part in coverage.dominance.components)
-    rule, whole = coverage.rule.removesuffix("-side").removesuffix("-top"), coverage.dof
-    is_truncated = whole is not None and dof <= operands.MOST_STATED_DOF and dof - whole > _WHOLE
-    text = sheet.say(
-        "coverage.student-truncated" if is_truncated else f"coverage.{rule}",
-        k=sheet.stating(signs.K, sheet.figure(k)),
-        p=row(sheet.apart(signs.P), EQUALS, sheet.percent(coverage.p)) if coverage.p else "",
-        dof=operands.dof_stated(sheet, signs.NU_EFF, dof),
-        whole=sheet.number(typed(whole)) if whole and is_truncated else "",
-        x=sources,
-    )
+        facts["x"] = sheet.symbols(part.input for part in coverage.dominance.components)
+    # A trapezoid has one phrase, whether the interval ends on its top or on its sides.
+    phrase = coverage.rule.removesuffix("-side").removesuffix("-top")
+    if coverage.dof is not None and dof <= operands.MOST_STATED_DOF and dof - coverage.dof > _WHOLE:
+        phrase = "student-truncated"
+        facts["whole"] = sheet.number(typed(coverage.dof))
+    text = sheet.say(f"coverage.{phrase}", **facts)
     if coverage.shape_tried:
         return (*sheet.say("coverage.no-shape"), " ", *text)
     return text
 
 
 def _dominance_lines(sheet: Sheet, name: str, coverage: Coverage, found: Dominance, k: Expr) -> list[Equation]:
+    """That one or two rectangular contributions dominate the rest, and the k of their shape (EA-4/02, S9 and S10)."""
     unit, y = sheet.unit(name), sheet.symbol(name)
-    sizes = [
-        sheet.call(signs.letter("u", str(index)), y, Figure(abs(operands.contribution(sheet, name, part).value), unit))
-        for index, part in enumerate(found.components, 1)
-    ]
-    lines = [
-        sheet.line(size, Expr("abs", signed_contribution(sheet, name, p)))
-        for size, p in zip(sizes, found.components, strict=True)
-    ]
+    sizes, squares, lines = [], [], []
+    for index, part in enumerate(found.components, 1):
+        figure = Figure(abs(operands.contribution(sheet, name, part).value), unit)
+        size = sheet.call(signs.letter("u", str(index)), y, figure)
+        sizes.append(size)
+        squares.append(size**2)
+        lines.append(sheet.line(size, Expr("abs", signed_contribution(sheet, name, part))))
+
     rest = sheet.call(signs.letter("u", "R"), y, Figure(found.rest, unit))
-    lines.append(
-        sheet.line(rest, sqrt(total([operands.uncertainty(sheet, name) ** 2, *(-(size**2) for size in sizes)])))
-    )
-    ratio = rest / (sizes[0] if len(sizes) == 1 else sqrt(total(size**2 for size in sizes)))
+    subtracted = [-square for square in squares]
+    lines.append(sheet.line(rest, sqrt(total([operands.uncertainty(sheet, name) ** 2, *subtracted]))))
+    dominant = sizes[0]
+    if len(sizes) > 1:
+        dominant = sqrt(total(squares))
+    ratio = rest / dominant
     lines.append(sheet.line(sheet.term(sheet.formula(ratio), Figure(found.rest / found.size)), ratio))
-    if coverage.p is not None:
+
+    if coverage.p is not None:  # or else a convention prescribes k
         given = {"p": sheet.term(signs.P, typed(coverage.p))}
         if coverage.beta is not None:
             given["beta"] = sheet.term(signs.letter("β"), Figure(coverage.beta))
@@ -157,34 +186,44 @@ def _dominance_lines(sheet: Sheet, name: str, coverage: Coverage, found: Dominan
 
 
 def _welch_satterthwaite(sheet: Sheet, name: str, terms: Sequence[VarianceTerm]) -> list[Block]:
-    dof, u = sheet.first.dof[name], operands.uncertainty(sheet, name)
+    """ν_eff = u⁴/Σ(uᵢ⁴/νᵢ) over the independent terms (GUM G.4.1). One with infinite ν adds nothing to the sum."""
     finite = [term for term in terms if term.dof.is_finite()]
+    lines = _effective_dof_lines(sheet, name, finite)
+    sources: dict[str, None] = {}
+    for term in finite:
+        for part in term.components:
+            sources[part.input] = None
+    named = list(sources)
+    if len(named) > _MOST_NAMED:
+        named = [*named[: _MOST_NAMED - 1], ""]  # an empty name is printed as "others"
+    text = sheet.say("expanded.welch", x=sheet.symbols(named))
+    if any(len(term.components) > 1 for term in finite):
+        text += (" ", *sheet.say("expanded.groups"))
+    return sheet.introduced(text, lines)
+
+
+def _effective_dof_lines(sheet: Sheet, name: str, terms: Sequence[VarianceTerm]) -> list[Equation]:
+    """The more terms there are, the less of their sum is written out."""
+    y, unit = sheet.symbol(name), sheet.unit(name)
+    dof, u = sheet.first.dof[name], operands.uncertainty(sheet, name)
     if dof <= operands.MOST_STATED_DOF:
         figure = operands.dof_figure(dof)
     else:
         figure = Figure(dof, least=2, is_rough=True)
     effective = sheet.term(signs.NU_EFF, figure)
     u_i, nu_i = signs.indexed(signs.letter("u"), "i"), signs.indexed(signs.NU, "i")
-    whole = row(signs.SIGMA, signs.applied(raised(u_i, digits(4)), sheet.symbol(name)), SLASH, nu_i)
-    spread = sheet.term(whole, Figure(sheet.first.u[name] ** 4 / dof, sheet.unit(name) ** 4))
-    if len(finite) > MOST_TERMS:
-        lines = [sheet.line(effective, u**4 / spread)]
-    else:
-        sizes = [sheet.call(u_i, sheet.symbol(name), Figure(term.variance.sqrt(), sheet.unit(name))) for term in finite]
-        counts = [sheet.term(nu_i, Figure(term.dof)) for term in finite]
-        parts = total(size**4 / count for size, count in zip(sizes, counts, strict=True))
-        if len(finite) == 1:
-            lines = [sheet.line(effective, counts[0] * (u / sizes[0]) ** 4)]
-        elif len(finite) <= _MOST_UNDER_A_BAR:
-            lines = [sheet.line(effective, u**4 / parts, shown_as=sheet.formula(u**4 / spread))]
-        else:
-            lines = [sheet.line(spread, parts, shown_as=EMPTY), sheet.line(effective, u**4 / spread)]
-    sources = list(dict.fromkeys(part.input for term in finite for part in term.components))
-    if len(sources) <= _MOST_NAMED:
-        named = sources
-    else:
-        named = [*sources[: _MOST_NAMED - 1], ""]
-    text = sheet.say("expanded.welch", x=sheet.symbols(named))
-    if any(len(term.components) > 1 for term in finite):
-        text += (" ", *sheet.say("expanded.groups"))
-    return sheet.introduced(text, lines)
+    sum_sign = row(signs.SIGMA, signs.applied(raised(u_i, digits(4)), y), SLASH, nu_i)
+    denominator = sheet.term(sum_sign, Figure(sheet.first.u[name] ** 4 / dof, unit**4))
+    if len(terms) > MOST_TERMS:
+        return [sheet.line(effective, u**4 / denominator)]
+
+    addends = []
+    for term in terms:
+        own_u = sheet.call(u_i, y, Figure(term.variance.sqrt(), unit))
+        own_dof = sheet.term(nu_i, Figure(term.dof))
+        if len(terms) == 1:
+            return [sheet.line(effective, own_dof * (u / own_u) ** 4)]
+        addends.append(own_u**4 / own_dof)
+    if len(terms) <= _MOST_UNDER_A_BAR:
+        return [sheet.line(effective, u**4 / total(addends), shown_as=sheet.formula(u**4 / denominator))]
+    return [sheet.line(denominator, total(addends), shown_as=EMPTY), sheet.line(effective, u**4 / denominator)]

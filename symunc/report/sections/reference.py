@@ -7,11 +7,10 @@ from symunc.algebra.tree import Expr, sqrt
 from symunc.decide.comparison import Comparison
 from symunc.notation.nodes import Fence, relation, row, subscripted, upright
 from symunc.propagate.methods.table import METHODS
-from symunc.report import signs
+from symunc.report import operands, signs
 from symunc.report.digits import Figure, enough_for
 from symunc.report.document import Block, Strong, Text
 from symunc.report.sections.conformity import centre, exact
-from symunc.report.sections.expanded import expanded_operand
 from symunc.report.sheet import Sheet
 
 _E_N = signs.letter("E", "n")
@@ -45,7 +44,7 @@ def _comparison(sheet: Sheet, found: Comparison) -> Iterator[Block]:
     result, unit = sheet.evaluation.outputs[name], sheet.unit(name)
     reference = sheet.term(subscripted(sheet.symbol(name), upright("ref")), exact(sheet, found.value, name))
     u = sheet.call(signs.letter("u"), sheet.sign(reference), Figure(found.u.value, unit))
-    U = expanded_operand(sheet, result, result.method)
+    U = operands.half_width(sheet, result, result.method)
     if result.headline.ends:
         above = found.value > result.headline.centre
         if above:

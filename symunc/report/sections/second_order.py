@@ -18,7 +18,7 @@ from symunc.report.digits import Figure
 from symunc.report.document import Block, Equation, Heading, Paragraph
 from symunc.report.parts import parts_of
 from symunc.report.propagation import term_values
-from symunc.report.sections.expanded import coverage_operand, expanded_operand
+from symunc.report.sections.expanded import coverage_operand
 from symunc.report.sheet import MOST_TERMS, Sheet
 from symunc.units.parse import PERCENT
 from symunc.units.unit import Unit
@@ -38,7 +38,7 @@ def blocks(sheet: Sheet, result: OutputResult, method: str, working: Curvature) 
     yield from _terms(sheet, result.name, working, sums)
     lines = [
         _with_the_sums(sheet, result.name, u, sums),
-        sheet.line(expanded_operand(sheet, result, method), coverage_operand(sheet, result.coverage) * u),
+        sheet.line(operands.half_width(sheet, result, method), coverage_operand(sheet, result.coverage) * u),
     ]
     yield from sheet.introduced(sheet.say("second-order.total"), lines)
 
