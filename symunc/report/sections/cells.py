@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from symunc.notation.nodes import EMPTY, Math
 from symunc.report import signs
 from symunc.report.document import Column, Inline, Text
+from symunc.report.numerals import unit_symbol
 from symunc.report.sheet import Sheet
 from symunc.report.tables import headed
 from symunc.units.unit import Unit
@@ -21,6 +22,13 @@ def row_of(*items: Inline) -> list[Text]:
 def headed_in_words(words: str, unit: Unit) -> Column:
     """A column of numbers, headed words/unit."""
     return Column((words, *headed(EMPTY, unit).header), "decimal")
+
+
+def unit_line(unit: Unit) -> Text:
+    """What stands under a column's heading: its unit, if it has one."""
+    if not unit.parts:
+        return ()
+    return (unit_symbol(unit),)
 
 
 def first_symbols(sheet: Sheet, names: Sequence[str]) -> Math:

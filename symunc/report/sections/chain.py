@@ -8,7 +8,6 @@ from symunc.estimate.covariance import Link
 from symunc.estimate.inherited import SOURCE
 from symunc.model.declarations.sources import Use
 from symunc.notation.names import symbol_of
-from symunc.notation.nodes import Math
 from symunc.propagate.methods.approximate import Approximation
 from symunc.propagate.methods.table import METHODS
 from symunc.report import chain_diagram, operands, signs
@@ -26,6 +25,8 @@ from symunc.report.document import (
     ReportTable,
     Text,
 )
+from symunc.report.sections.cells import row_of
+from symunc.report.sections.correlation import pair_row, pairs_table
 from symunc.report.sections.prescribed import shape_name
 from symunc.report.sheet import MOST_TERMS, Sheet
 from symunc.report.tables import headed
@@ -83,6 +84,7 @@ def contributions(sheet: Sheet, heir: Heir, slopes: Sequence[Text], *, with_limi
 
 
 def _cited(sheet: Sheet, sha256: str) -> str:
+    """A report's number in the table of reports, as in [2]."""
     reports = sheet.evaluation.model.sources
     numbers = sheet.once("sources", lambda: {report.sha256: number for number, report in enumerate(reports, 1)})
     return f"[{numbers[sha256]}]"
@@ -105,13 +107,18 @@ def _reports(sheet: Sheet) -> ReportTable:
 
 
 def _ancestors(sheet: Sheet, ancestors: Ancestors) -> Iterator[Block]:
+    """The inputs of the other reports that stand behind the results, with a row for each component."""
     z = signs.indexed(signs.letter(ancestors.letter))
     parts = []
+    has_several_components = False
     for key in ancestors.keys:
-        parts += [part for part in ancestors.behind.components[key] if part.u]
+        components = ancestors.behind.components[key]
+        parts += [part for part in components if part.u]
+        if len(components) > 1:
+            has_several_components = True
     u_j = signs.indexed(signs.letter("u"))
     text = sheet.say("chain.ancestors", z=z, u=u_j, table=Reference("chain-inputs", "table"))
-    if any(len(ancestors.behind.components[key]) > 1 for key in ancestors.keys):
+    if has_several_components:
         text += (" ", *sheet.say("chain.letters"))
     if any(part.small_sample_factor != 1 for part in parts):
         text += (" ", *sheet.say("chain.small-samples"))
@@ -120,13 +127,15 @@ def _ancestors(sheet: Sheet, ancestors: Ancestors) -> Iterator[Block]:
     yield Paragraph(text, leads_in=True)
     rows = []
     for part in parts:
-        kind = part.label or sheet.language.word(f"kinds.{part.kind}")
+        basis = part.label or sheet.language.word(f"kinds.{part.kind}")
+        if part.source:
+            basis += f" ({part.source})"
         rows.append(
             [
                 (ancestors.sign(ancestors.part_index(part)),),
                 (_cited(sheet, ancestors.inheritance.ancestors[part.input].report.sha256),),
                 ancestors.in_its_report(part.input),
-                (f"{kind} ({part.source})" if part.source else kind,),
+                (basis,),
                 (f"{part.type}, {shape_name(sheet, part.shape)}",),
                 (sheet.quantity(sheet.figure(ancestors.uncertainty(part))),),
                 (operands.dof_number(sheet, part.dof),),
@@ -142,23 +151,23 @@ def _ancestors(sheet: Sheet, ancestors: Ancestors) -> Iterator[Block]:
         Column((signs.indexed(signs.NU),), "right"),
     )
     yield ReportTable(columns, rows, caption=sheet.say("chain.inputs"), label="chain-inputs")
-    if links := ancestors.links():
+    yield from _correlated_ancestors(sheet, ancestors)
+
+
+def _correlated_ancestors(sheet: Sheet, ancestors: Ancestors) -> Iterator[Block]:
+    rows = []
+    for link in ancestors.links():
+        first, second = ancestors.sign(ancestors.index(link.first)), ancestors.sign(ancestors.index(link.second))
+        r = Figure(ancestors.behind.correlation_of(link) or NIL)
+        covariance = sheet.figure(ancestors.covariance(link))
+        rows.append(row_of(first, second, sheet.number(r), sheet.quantity(covariance)))
+    if rows:
         yield Paragraph(sheet.say("chain.correlated"), leads_in=True)
-        cells = []
-        for link in links:
-            pair = [ancestors.sign(ancestors.index(key)) for key in (link.first, link.second)]
-            r = Figure(ancestors.behind.correlation_of(link) or NIL)
-            cells.append((*pair, sheet.number(r), sheet.quantity(sheet.figure(ancestors.covariance(link)))))
-        yield _pairs(cells)
-
-
-def _pairs(rows: Sequence[Sequence[Math]]) -> ReportTable:
-    a, b = signs.letter("a"), signs.letter("b")
-    headers = (a, b, signs.applied(signs.letter("r"), a, b), signs.applied(signs.letter("u"), a, b))
-    return ReportTable(tuple(Column((header,)) for header in headers), [[(cell,) for cell in cells] for cells in rows])
+        yield pairs_table(rows)
 
 
 def _one_result(sheet: Sheet, use: Use, heir: Heir) -> Iterator[Block]:
+    """Where a result comes from, and its u and degrees of freedom from the components behind it."""
     x, u = sheet.symbol(use.name), operands.uncertainty(sheet, use.name)
     yield Heading(sheet.titled(use.name))
     estimate, report = sheet.stating(x, sheet.estimate(use.name)), _cited(sheet, use.report)
@@ -176,7 +185,10 @@ def _one_result(sheet: Sheet, use: Use, heir: Heir) -> Iterator[Block]:
     yield contributions(sheet, heir, slopes, with_limits=with_limits)
     lines = heir.variance_lines(u, heir.parts)
     dof_lines = heir.dof_lines(u, signs.applied(signs.NU, x))
-    yield from sheet.introduced(sheet.say("chain.with-dof" if dof_lines else "chain.combined"), [*lines, *dof_lines])
+    key = "chain.combined"
+    if dof_lines:
+        key = "chain.with-dof"
+    yield from sheet.introduced(sheet.say(key), [*lines, *dof_lines])
     if with_limits:
         yield from sheet.introduced(sheet.say("chain.limit"), [_limit(sheet, heir)])
     if _splits_by_type(sheet):
@@ -184,6 +196,7 @@ def _one_result(sheet: Sheet, use: Use, heir: Heir) -> Iterator[Block]:
 
 
 def _limit(sheet: Sheet, heir: Heir) -> Equation:
+    """The result's maximum error, Σ|cⱼ|Δⱼ over the components behind it."""
     ancestors, whole = heir.ancestors, sheet.first.uncertainties.components[heir.name][0]
     limit = sheet.term(operands.limit_sign(sheet, whole), Figure(whole.bound, sheet.unit(heir.name)))
     if len(heir.parts) > MOST_TERMS:
@@ -200,8 +213,12 @@ def _has_maximum_error(sheet: Sheet) -> bool:
 
 
 def _splits_by_type(sheet: Sheet) -> bool:
-    outcomes = (outcome for result in sheet.evaluation.outputs.values() for outcome in result.outcomes.values())
-    return any(isinstance(outcome.working, Approximation) for outcome in outcomes)
+    """Lisowski's methods need each input's Type A and Type B parts apart."""
+    for result in sheet.evaluation.outputs.values():
+        for outcome in result.outcomes.values():
+            if isinstance(outcome.working, Approximation):
+                return True
+    return False
 
 
 def _by_type(sheet: Sheet, name: str) -> Paragraph:
@@ -213,6 +230,7 @@ def _by_type(sheet: Sheet, name: str) -> Paragraph:
 
 
 def _correlations(sheet: Sheet, ancestors: Ancestors) -> Iterator[Block]:
+    """Between results that have ancestors in common (GUM F.1.2.3)."""
     links = [link for link in sheet.first.uncertainties.links if link.origin == SOURCE]
     if not links:
         if len(sheet.evaluation.model.uses) > 1:
@@ -222,7 +240,9 @@ def _correlations(sheet: Sheet, ancestors: Ancestors) -> Iterator[Block]:
     if _has_maximum_error(sheet):
         yield sheet.paragraph("chain.nothing-cancels")
     if len(links) <= _MOST_DERIVED_PAIRS:
-        lines = [line for link in links for line in _covariance_lines(sheet, ancestors, link)]
+        lines = []
+        for link in links:
+            lines += _covariance_lines(sheet, ancestors, link)
         yield from sheet.introduced(sheet.say("chain.shared"), lines)
         return
     yield Paragraph(sheet.say("chain.shared"), leads_in=True)
@@ -230,9 +250,8 @@ def _correlations(sheet: Sheet, ancestors: Ancestors) -> Iterator[Block]:
     for link in links:
         covariance, r = operands.covariance(sheet, link.first, link.second), operands.coefficient(sheet, link)
         sheet.check_arithmetic(covariance / _spread(sheet, link), sheet.figure(r))
-        pair = sheet.symbol(link.first), sheet.symbol(link.second)
-        rows.append((*pair, sheet.number(sheet.figure(r)), sheet.quantity(sheet.figure(covariance))))
-    yield _pairs(rows)
+        rows.append(pair_row(sheet, link, r, covariance))
+    yield pairs_table(rows)
 
 
 def _spread(sheet: Sheet, link: Link) -> Expr:

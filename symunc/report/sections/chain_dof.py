@@ -11,9 +11,10 @@ from symunc.report.ancestors import Ancestors, Heir, ancestors_of
 from symunc.report.digits import Figure
 from symunc.report.document import Block, Paragraph, Text
 from symunc.report.sections import chain
+from symunc.report.sections.cells import first_symbols
 from symunc.report.sheet import Sheet
 
-_MOST_NAMED = 4  # results in a subscript, and in a cell's arithmetic
+_MOST_PATHS = 4  # products in a cell's arithmetic; more would not fit its column
 
 
 def blocks(sheet: Sheet, name: str, terms: Sequence[VarianceTerm]) -> Iterator[Block]:
@@ -36,20 +37,21 @@ def blocks(sheet: Sheet, name: str, terms: Sequence[VarianceTerm]) -> Iterator[B
         yield chain.contributions(sheet, heir, cells)
         u = operands.uncertainty(sheet, name)
         dof_sign: Math = signs.NU_EFF
-        if len(terms) > 1:
-            named = signs.listed([sheet.symbol(x) for x in members[:_MOST_NAMED]], more=len(members) > _MOST_NAMED)
+        if len(terms) > 1:  # this term is only a part of u, so its symbols name its members
+            named = first_symbols(sheet, members)
             figure = Figure(term.variance.sqrt(), sheet.unit(name))
             u, dof_sign = sheet.call(signs.letter("u", named), sheet.symbol(name), figure), signs.letter("ν", named)
         yield from sheet.introduced(sheet.say("chain.joint-dof"), heir.dof_lines(u, dof_sign))
 
 
 def _by_chain_rule(sheet: Sheet, ancestors: Ancestors, heir: Heir, members: list[str], key: str) -> Text:
+    """The cell with the output's sensitivity to one ancestor, as a sum over the results that it reaches."""
     paths = []
     for x in members:
         inner = chain.heir_of(ancestors, x)
         if key in inner.c:
             paths.append(operands.scaled(operands.sensitivity(sheet, heir.name, x), inner.slope(key)))
     figure = sheet.figure(heir.slope(key))
-    if len(paths) > _MOST_NAMED:
+    if len(paths) > _MOST_PATHS:
         return (sheet.quantity(figure),)
     return sheet.in_numbers(total(paths), figure), " = ", sheet.quantity(figure)
