@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import compress
 
 from symunc.algebra.numeric import NIL
+from symunc.findings import Finding
 from symunc.notation.nodes import EQUALS, PLUS_MINUS, THIN, Fence, Math, digits, row
 from symunc.propagate.methods.table import METHODS
 from symunc.propagate.outputs import OutputResult
@@ -20,8 +22,8 @@ from symunc.units.parse import PERCENT
 
 # Between these, whole per cent say enough. Beyond them, a share would lose its size, or look like the whole.
 _SMALL_SHARE, _NEARLY_ALL = Decimal("0.1"), Decimal("0.99")
-_MOST_FINDINGS = 12  # of one code
-_NOTABLE = Decimal("0.1")  # of the variance
+_MOST_FINDINGS = 12  # of one code; the rest are only counted
+_NOTABLE = Decimal("0.1")  # of the variance; a component with less is not named as the largest
 _PRACTICALLY_ALL = Decimal("0.9995")  # which would be printed as 100.0 %
 
 
@@ -40,7 +42,14 @@ def section(sheet: Sheet) -> Iterator[Block]:
     for line in warnings(sheet):
         yield Panel("warning", None, (), (line,))
     for text in (evaluation.model.settings.description or "", *evaluation.model.notes):
-        yield from (Paragraph((" ".join(part.split()),)) for part in re.split(r"\n\s*\n", text) if part.strip())
+        yield from _paragraphs(text)
+
+
+def _paragraphs(text: str) -> Iterator[Paragraph]:
+    """The author's words. A blank line starts a paragraph, and any other spacing is one space."""
+    for part in re.split(r"\n\s*\n", text):
+        if words := part.split():
+            yield Paragraph((" ".join(words),))
 
 
 def subtitle(sheet: Sheet) -> str:
@@ -54,20 +63,25 @@ def subtitle(sheet: Sheet) -> str:
 
 
 def result_panel(sheet: Sheet, result: OutputResult, decided: list[Text]) -> Panel:
-    label = sheet.label(result.name)
-    opening = [(f"{label.rstrip('.')}.",) if label else (), *_meaning(sheet, result), _dominant(sheet, result)]
+    """One result with what it means, and the `decided` lines of its verdicts."""
+    opening: list[Text] = []
+    if label := sheet.label(result.name):
+        opening.append((f"{label.rstrip('.')}.",))
+    opening += [*_meaning(sheet, result), _dominant(sheet, result)]
     lines = (run_together(opening), *_qualifications(sheet, result), *decided)
-    is_concise = statement.notation_of(sheet, result) == "concise"
+    # The concise form states u, to which no coverage factor belongs.
     aside: Text = ()
-    if not is_concise:
+    if statement.notation_of(sheet, result) != "concise":
         aside = statement.coverage_terms(sheet, result.headline)
     return Panel("result", statement.result_line(sheet, result), aside, tuple(line for line in lines if line))
 
 
 def warnings(sheet: Sheet) -> Iterator[Text]:
-    findings = sheet.evaluation.findings
-    for code in dict.fromkeys(finding.code for finding in findings):
-        alike = [finding for finding in findings if finding.code == code]
+    """A line for each finding, with those of one code together."""
+    by_code: dict[str, list[Finding]] = {}
+    for finding in sheet.evaluation.findings:
+        by_code.setdefault(finding.code, []).append(finding)
+    for code, alike in by_code.items():
         title = Strong(sheet.language.word(f"findings.{code}.title"))
         for finding in alike[:_MOST_FINDINGS]:
             yield (title, " ", *sheet.with_letters_apart(statement.finding_text(sheet, finding)))
@@ -87,8 +101,8 @@ def _meaning(sheet: Sheet, result: OutputResult) -> Iterator[Text]:
     """What the figure beside the value is, and the standard uncertainty behind it."""
     name, headline, notation = result.name, result.headline, statement.notation_of(sheet, result)
     if not headline.U:
-        flagged = any(f.code in ("nonlinear", "no-spread") for f in sheet.evaluation.findings)
-        if flagged:
+        # After either finding, a zero may only mean that the method sees no uncertainty.
+        if any(finding.code in ("nonlinear", "no-spread") for finding in sheet.evaluation.findings):
             yield sheet.say("summary.zero")
         else:
             yield sheet.say("summary.exact")
@@ -101,8 +115,10 @@ def _meaning(sheet: Sheet, result: OutputResult) -> Iterator[Text]:
         yield sheet.say("summary.concise", result=expanded, terms=statement.coverage_terms(sheet, headline))
     if notation == "relative":
         yield (*_what_is_stated(sheet, result), *sheet.say("summary.in-per-cent", result=expanded))
+    elif share:
+        yield (*_what_is_stated(sheet, result), *sheet.say("summary.of-value", relative=share), ".")
     else:
-        yield (*_what_is_stated(sheet, result), *(sheet.say("summary.of-value", relative=share) if share else ()), ".")
+        yield (*_what_is_stated(sheet, result), ".")
     if sheet.evaluation.style.notation == "relative" and notation != "relative":
         yield sheet.say("summary.no-relative")
     if METHODS[result.method].is_worst_case:
@@ -135,14 +151,17 @@ def _qualifications_of_several(sheet: Sheet, results: list[OutputResult]) -> lis
         return found[0]
     named = []
     for result, lines in zip(results, found, strict=True):
-        named += [(*sheet.titled(result.name), ". ", *line) for line in lines]
+        for line in lines:
+            named.append((*sheet.titled(result.name), ". ", *line))
     return named
 
 
 def _prescribed_forms(sheet: Sheet, result: OutputResult) -> Iterator[Text]:
+    """The further forms that the convention asks for: 48.276(37), y(1 ± U/y), or CNBOP's statement."""
     convention, headline = sheet.evaluation.style.convention, result.headline
     notation = statement.notation_of(sheet, result)
-    if convention.notation == "concise" != notation and result.concise and result.concise.uncertainty:
+    lacks_concise_form = convention.notation == "concise" and notation != "concise"
+    if lacks_concise_form and result.concise and result.concise.uncertainty:
         yield sheet.say("summary.also-concise", result=statement.concise_form(sheet, result.name, result.concise))
     has_relative_form = headline.U and statement.relative(sheet, headline.U, result.name)
     if convention.prints_relative_form and has_relative_form and notation != "relative":
@@ -155,6 +174,7 @@ def _prescribed_forms(sheet: Sheet, result: OutputResult) -> Iterator[Text]:
 
 
 def _real_coverage(sheet: Sheet, result: OutputResult) -> Text:
+    """What the interval covers, where that may differ from what k suggests."""
     found = real_coverage(sheet.first, result)
     if found is None:
         return ()
@@ -179,7 +199,7 @@ def _per_cent(sheet: Sheet, share: Decimal) -> Math:
 
 
 def _dominant(sheet: Sheet, result: OutputResult) -> Text:
-    """Only where the shares are those of independent components. The budget has the rest."""
+    """The largest share of the variance, where it is that of one independent component. The budget has the rest."""
     first, name = sheet.first, result.name
     if not first.u.get(name) or result.method != "gum":
         return ()
@@ -200,25 +220,9 @@ def _dominant(sheet: Sheet, result: OutputResult) -> Text:
 
 
 def _table(sheet: Sheet, results: list[OutputResult]) -> ReportTable:
-    """Several results, before their budgets."""
-    rows: list[list[Text]] = []
-    for result in results:
-        headline, label = result.headline, sheet.label(result.name)
-        share = None
-        if headline.U:
-            share = statement.relative(sheet, headline.U, result.name)
-        is_concise = statement.notation_of(sheet, result) == "concise"
-        rows.append(
-            [
-                (label,) if label else (),
-                (statement.result_line(sheet, result),) if is_concise else (),
-                (statement.expanded_form(sheet, result) if is_concise else statement.result_line(sheet, result),),
-                (share,) if share and statement.notation_of(sheet, result) != "relative" else (),
-                statement.coverage_terms(sheet, headline),
-                (_standard(sheet, result),) if headline.u else (),
-            ]
-        )
-    columns = (
+    """Several results, before their budgets. A column that no result fills is left out."""
+    rows = [_row(sheet, result) for result in results]
+    all_columns = (
         Column(sheet.say("table.quantity"), "text"),
         Column(sheet.say("table.concise")),
         Column(sheet.say("table.result")),
@@ -226,12 +230,31 @@ def _table(sheet: Sheet, results: list[OutputResult]) -> ReportTable:
         Column(sheet.say("table.coverage")),
         Column((signs.letter("u"),), "right"),
     )
-    kept = [index for index in range(len(columns)) if any(cells[index] for cells in rows)]
+    is_filled = [any(cells) for cells in zip(*rows, strict=True)]
+    columns = tuple(compress(all_columns, is_filled))
+    rows = [list(compress(cells, is_filled)) for cells in rows]
     meanings = dict.fromkeys((*_what_is_stated(sheet, result), ".") for result in results)
     caption = [sheet.say("summary.results"), *meanings]
     if any(METHODS[result.method].is_worst_case for result in results):
         caption.append(sheet.say("summary.worst-case"))
     if any(result.headline.u for result in results):
         caption.append(sheet.say("summary.u-column"))
-    rows = [[cells[index] for index in kept] for cells in rows]
-    return ReportTable(tuple(columns[index] for index in kept), rows, caption=run_together(caption), label="results")
+    return ReportTable(columns, rows, caption=run_together(caption), label="results")
+
+
+def _row(sheet: Sheet, result: OutputResult) -> list[Text]:
+    headline, notation = result.headline, statement.notation_of(sheet, result)
+    quantity: Text = ()
+    if label := sheet.label(result.name):
+        quantity = (label,)
+    concise: Text = ()
+    stated: Text = (statement.result_line(sheet, result),)
+    if notation == "concise":
+        concise, stated = stated, (statement.expanded_form(sheet, result),)
+    relative: Text = ()
+    if headline.U and notation != "relative" and (share := statement.relative(sheet, headline.U, result.name)):
+        relative = (share,)
+    standard: Text = ()
+    if headline.u:
+        standard = (_standard(sheet, result),)
+    return [quantity, concise, stated, relative, statement.coverage_terms(sheet, headline), standard]

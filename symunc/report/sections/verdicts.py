@@ -26,12 +26,13 @@ def on_outputs(sheet: Sheet, *, cited: bool) -> Iterator[Text]:
         whose: Text = ()
         if len(names) > 1:
             whose = (*sheet.titled(name), ". ")
-        yield from ((*whose, *line) for line in on_quantity(sheet, name, cited=cited))
+        for line in on_quantity(sheet, name, cited=cited):
+            yield (*whose, *line)
 
 
 def on_quantity(sheet: Sheet, name: str, *, cited: bool) -> Iterator[Text]:
     evaluation = sheet.evaluation
-    found: list[tuple[str, Text]] = []
+    found: list[tuple[str, Text]] = []  # each with the key of its section
     if name in evaluation.weightings:
         found.append(("consensus", consensus.verdict(sheet, name)))
     if name in evaluation.conformities:
@@ -46,7 +47,8 @@ def on_quantity(sheet: Sheet, name: str, *, cited: bool) -> Iterator[Text]:
     result = evaluation.outputs.get(name)
     if result and result.trials and result.trials.validation and result.method != "monte-carlo":
         found.append(("monte-carlo", monte_carlo.verdict(sheet, name, result.trials, result.trials.validation)))
-    return (_with_section(sheet, text, key, cited=cited) for key, text in found)
+    for key, text in found:
+        yield _with_section(sheet, text, key, cited=cited)
 
 
 def others(sheet: Sheet, *, cited: bool) -> Iterator[Text]:
@@ -54,7 +56,8 @@ def others(sheet: Sheet, *, cited: bool) -> Iterator[Text]:
     evaluation = sheet.evaluation
     for name in dict.fromkeys((*evaluation.weightings, *evaluation.detections)):
         if name not in evaluation.outputs:
-            yield from ((*sheet.titled(name), ". ", *line) for line in on_quantity(sheet, name, cited=cited))
+            for line in on_quantity(sheet, name, cited=cited):
+                yield (*sheet.titled(name), ". ", *line)
     for check in evaluation.instrument_checks:
         for line in instrument.verdicts(sheet, check):
             yield _with_section(sheet, line, "instrument", cited=cited)
@@ -66,7 +69,8 @@ def others(sheet: Sheet, *, cited: bool) -> Iterator[Text]:
         count = sheet.say("claims.summary", failed=len(failed), count=len(listed))
         yield _with_section(sheet, count, "claims", cited=cited)
         listed = failed[:_MOST_CLAIMS]
-    yield from (claims.verdict(sheet, verdict) for verdict in listed)
+    for verdict in listed:
+        yield claims.verdict(sheet, verdict)
 
 
 def _with_section(sheet: Sheet, text: Text, key: str, *, cited: bool) -> Text:
