@@ -6,41 +6,48 @@ from decimal import Decimal
 from symunc.algebra.numeric import quadrature
 from symunc.estimate.component import EvaluatedComponent
 from symunc.propagate.conventions import direct_input
+from symunc.propagate.coverage import Coverage
 from symunc.propagate.outputs import OutputResult
 from symunc.report import operands, signs
 from symunc.report.digits import Figure
 from symunc.report.document import Column, ReportTable, Text
+from symunc.report.sections.cells import DASH, row_of
 from symunc.report.sheet import Sheet
 from symunc.report.statement import value_with_interval
 
-_DASH: Text = ("–",)
+# The level of confidence that the statement gives for each usual k. 1.65 is that of a rectangular distribution.
+_LEVELS = {Decimal("1.65"): Decimal("0.95"), Decimal(2): Decimal("0.95"), Decimal(3): Decimal("0.99")}
+_RECTANGULAR_LEVEL = Decimal("0.95")
 
 
 def statement(sheet: Sheet, result: OutputResult) -> Text:
-    coverage = result.coverage
-    level = None
-    if coverage is not None:
-        rectangular = coverage.rule in ("type-b-alone", "one-dominates") or coverage.k == Decimal("1.65")
-        if coverage.p:
-            level = coverage.p
-        elif rectangular or coverage.k == 2:
-            level = Decimal("0.95")
-        elif coverage.k == 3:
-            level = Decimal("0.99")
-        else:
-            level = None
+    """The result, its level of confidence where that is known, and how it was evaluated."""
+    text = sheet.say("prescribed.statement", result=value_with_interval(sheet, result))
+    if level := _level(result.coverage):
+        text += (" ", *sheet.say("prescribed.level", level=sheet.percent(level)))
     way = "indirect"
     if source := direct_input(sheet.first, result.name):
-        way = "".join(sorted({part.type for part in sheet.first.uncertainties.components[source] if part.u})) or "B"
-    text = sheet.say("prescribed.statement", result=value_with_interval(sheet, result))
-    if level:
-        text += (" ", *sheet.say("prescribed.level", level=sheet.percent(level)))
-    if way == "AB":
-        return (*text, ".")
+        types = {part.type for part in sheet.first.uncertainties.components[source] if part.u}
+        if types == {"A", "B"}:  # the statement names a type only where there is just one
+            return (*text, ".")
+        way = "B"
+        if types == {"A"}:
+            way = "A"
     return (*text, " ", sheet.language.word(f"prescribed.{way}"), ".")
 
 
+def _level(coverage: Coverage | None) -> Decimal | None:
+    if coverage is None:
+        return None
+    if coverage.p:
+        return coverage.p
+    if coverage.rule in ("type-b-alone", "one-dominates"):
+        return _RECTANGULAR_LEVEL
+    return _LEVELS.get(coverage.k)
+
+
 def table(sheet: Sheet, name: str) -> ReportTable:
+    """A row for each input of an indirect measurement, or for each part of a direct one."""
     if source := direct_input(sheet.first, name):
         return _direct(sheet, source)
     columns = (
@@ -51,41 +58,42 @@ def table(sheet: Sheet, name: str) -> ReportTable:
         Column(sheet.say("table.distribution"), "text"),
     )
 
-    def line(quantity: str, parts: Sequence[EvaluatedComponent]) -> list[Text]:
+    def line(quantity: str, shapes: Text) -> list[Text]:
         u = sheet.quantity(sheet.figure(operands.uncertainty(sheet, quantity)))
         estimate = sheet.quantity(sheet.estimate(quantity))
-        return [(sheet.label(quantity) or "",), (sheet.symbol(quantity),), (estimate,), (u,), _shapes(sheet, parts)]
+        return [*row_of(sheet.label(quantity) or "", sheet.symbol(quantity), estimate, u), shapes]
 
     components = sheet.first.uncertainties.components
-    return ReportTable(
-        columns,
-        [line(source, components[source]) for source in sheet.first.upstream(name)],
-        [[*line(name, [])[:-1], ()]],
-        caption=sheet.say("prescribed.caption", y=sheet.symbol(name)),
-    )
+    rows = [line(source, _shapes(sheet, components[source])) for source in sheet.first.upstream(name)]
+    caption = sheet.say("prescribed.caption", y=sheet.symbol(name))
+    return ReportTable(columns, rows, [line(name, shapes=())], caption=caption)
 
 
 def _direct(sheet: Sheet, source: str) -> ReportTable:
-    parts = [part for part in sheet.first.uncertainties.components[source] if part.u]
-    random = [part for part in parts if part.evaluated_type == "A"]
-    systematic = [part for part in parts if part.evaluated_type == "B"]
+    """The random part, the systematic part with its components if it has several, and their combination."""
+    random, systematic = [], []
+    for part in sheet.first.uncertainties.components[source]:
+        if not part.u:
+            continue
+        if part.is_statistical:
+            random.append(part)
+        else:
+            systematic.append(part)
     x = sheet.symbol(source)
 
     def part_of(key: str, kind: str, members: Sequence[EvaluatedComponent]) -> list[Text]:
-        u = sheet.quantity(Figure(quadrature(part.u for part in members), sheet.unit(source)))
-        return [
-            sheet.say(key),
-            (signs.applied(signs.letter("u", kind), x),),
-            (u,) if members else _DASH,
-            _shapes(sheet, members),
-        ]
+        size = DASH
+        if members:
+            size = (sheet.quantity(Figure(quadrature(part.u for part in members), sheet.unit(source))),)
+        return [sheet.say(key), (signs.applied(signs.letter("u", kind), x),), size, _shapes(sheet, members)]
 
     rows = [part_of("prescribed.random", "A", random), part_of("prescribed.systematic", "B", systematic)]
-    for index, part in enumerate(systematic if len(systematic) > 1 else (), 1):
-        u = sheet.quantity(sheet.figure(operands.component_uncertainty(sheet, part)))
-        sign = signs.applied(signs.letter("u", f"B{index}"), x)
-        words = part.label or sheet.language.word(f"kinds.{part.kind}")
-        rows.append([(f"– {words}",), (sign,), (u,), _shapes(sheet, [part])])
+    if len(systematic) > 1:
+        for index, part in enumerate(systematic, 1):
+            u = sheet.quantity(sheet.figure(operands.component_uncertainty(sheet, part)))
+            sign = signs.applied(signs.letter("u", f"B{index}"), x)
+            words = part.label or sheet.language.word(f"kinds.{part.kind}")
+            rows.append([(f"– {words}",), (sign,), (u,), _shapes(sheet, [part])])
     combined = operands.uncertainty(sheet, source)
     columns = (
         Column(sheet.say("prescribed.source"), "text"),
@@ -98,11 +106,14 @@ def _direct(sheet: Sheet, source: str) -> ReportTable:
 
 
 def shape_name(sheet: Sheet, shape: str) -> str:
-    own = shape == "rectangular" and sheet.evaluation.style.convention.prints_statement
-    if own:
+    """CNBOP has a word of its own for the rectangular distribution."""
+    if shape == "rectangular" and sheet.evaluation.style.convention.prints_statement:
         return sheet.language.word("prescribed.rectangular")
     return sheet.language.word(f"shapes.{shape}")
 
 
 def _shapes(sheet: Sheet, parts: Sequence[EvaluatedComponent]) -> Text:
-    return (", ".join(dict.fromkeys(shape_name(sheet, part.shape) for part in parts if part.u)) or "–",)
+    names = dict.fromkeys(shape_name(sheet, part.shape) for part in parts if part.u)
+    if not names:
+        return DASH
+    return (", ".join(names),)
