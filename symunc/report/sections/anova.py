@@ -1,8 +1,9 @@
-"""The Type A evaluation of readings in groups, with their one-way analysis of variance."""
+"""The Type A evaluation of readings in groups, with their one-way analysis of variance (GUM H.5)."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from math import ceil
 
 from symunc.algebra.tree import Expr, sqrt, total
 from symunc.estimate.anova import Anova, BatchStatistics
@@ -14,15 +15,16 @@ from symunc.report.digits import Figure
 from symunc.report.document import Axes, Block, Column, Equation, Inline, Paragraph, Plot, ReportTable, Text, Trace
 from symunc.report.plot_limits import MOST_PLOTTED
 from symunc.report.sections import readings
+from symunc.report.sections.cells import DASH, row_of
 from symunc.report.sheet import Sheet, typed
 from symunc.report.statement import run_together
 from symunc.report.tables import axis_label, headed
 from symunc.units.parse import parse_unit
 from symunc.units.unit import Unit
 
-_MOST_LISTED_GROUPS = 60
+_MOST_LISTED_GROUPS = 60  # about a page of rows; more are left to the record
 _MOST_LISTED_READINGS = 30  # of one group
-_SIGNIFICANCE = Decimal("0.05")
+_SIGNIFICANCE = Decimal("0.05")  # the customary level of the F test, which only chooses a sentence and never u
 _SMALLEST_P = Decimal("0.0001")  # further out, the F distribution says nothing about real readings
 
 
@@ -39,7 +41,11 @@ def blocks(sheet: Sheet, component: EvaluatedComponent, found: Anova) -> Iterato
 
 def _spread_unit(sheet: Sheet, found: Anova, unit: Unit) -> Unit:
     """The unit that the summaries give their standard deviations in, as µV beside a mean in V; or else `unit`."""
-    stated = {batch.summary.s.unit if batch.summary else "" for batch in found.declared.members}
+    stated = set()
+    for batch in found.declared.members:
+        if not batch.summary:
+            return unit
+        stated.add(batch.summary.s.unit)
     if len(stated) > 1 or stated == {""}:
         return unit
     own = parse_unit(stated.pop(), sheet.evaluation.model.units)
@@ -63,13 +69,14 @@ class _Page:
         self.size_sign, self.s_sign = signs.indexed(signs.N), signs.indexed(signs.letter("s"))
         self.mean_sign = signs.indexed(signs.mean(self.x))
         # A term for each listed group, with which the sums over the table are checked.
-        listed: tuple[BatchStatistics, ...] = ()
+        self.listed: tuple[BatchStatistics, ...] = ()
         if self.is_listed:
-            listed = found.batches
-        self.means = [sheet.term(self.mean_sign, figure) for figure in self._mean_figures(listed)]
-        self.deviations = [sheet.term(self.s_sign, self._spread(batch.s or Decimal(0))) for batch in listed]
+            self.listed = found.batches
+        self.means = [sheet.term(self.mean_sign, figure) for figure in self._mean_figures(self.listed)]
+        self.deviations = [sheet.term(self.s_sign, self._spread(batch.s or Decimal(0))) for batch in self.listed]
         self.estimate_term = sheet.term(self.x, sheet.estimate(self.name))
         self.grand_mean = self.estimate_term
+        # The sums of squares are about the mean of all readings, which is then not the estimate.
         if found.declared.between and not self.is_balanced:
             figure = sheet.beside(found.grand_mean * self.unit.factor, component.u, self.unit)
             self.grand_mean = sheet.term(signs.mean(self.x), figure)
@@ -80,8 +87,9 @@ class _Page:
 
     def groups(self) -> Iterator[Block]:
         sheet, found = self.sheet, self.found
-        counts = {key: sheet.stating(sheet.sign(n), sheet.figure(n)) for key, n in (("n", self.n), ("J", self.J))}
-        text = sheet.say("anova.groups", x=self.x, size=self.size_sign, mean=self.mean_sign, s=self.s_sign, **counts)
+        n = sheet.stating(sheet.sign(self.n), sheet.figure(self.n))
+        J = sheet.stating(sheet.sign(self.J), sheet.figure(self.J))
+        text = sheet.say("anova.groups", x=self.x, size=self.size_sign, mean=self.mean_sign, s=self.s_sign, n=n, J=J)
         origins = (batch.series.origin for batch in found.declared.members if batch.series)
         for origin in list(dict.fromkeys(origins))[:_MOST_LISTED_GROUPS]:
             text += readings.origin_text(sheet, origin)
@@ -95,6 +103,7 @@ class _Page:
             yield self._table_of_groups(with_readings=0 < longest <= _MOST_LISTED_READINGS)
 
     def estimate(self) -> Iterator[Block]:
+        """The mean of the groups' means if the groups may differ, and else the mean of all readings."""
         sheet, found = self.sheet, self.found
         if not found.declared.between:
             yield from sheet.introduced(sheet.say("anova.pooled-mean"), [self._grand_mean_line()])
@@ -109,10 +118,13 @@ class _Page:
         yield from sheet.introduced(text, lines)
 
     def analysis(self) -> Iterator[Block]:
-        sheet, found = self.sheet, self.found
-        sizes = [batch.count for batch in found.batches[: len(self.means)]]
-        between = [n * (mean - self.grand_mean) ** 2 for n, mean in zip(sizes, self.means, strict=True)]
-        within = [(n - 1) * s**2 for n, s in zip(sizes, self.deviations, strict=True) if n > 1]
+        """The table of the sums of squares and the mean squares, between and within the groups."""
+        sheet = self.sheet
+        between, within = [], []
+        for batch, mean, s in zip(self.listed, self.means, self.deviations, strict=True):
+            between.append(batch.count * (mean - self.grand_mean) ** 2)
+            if batch.count > 1:
+                within.append((batch.count - 1) * s**2)
         self._check_sum(between, sheet.figure(self.squares_between))
         self._check_sum(within, sheet.figure(self.squares_within))
         between_sum = row(signs.SIGMA, self.size_sign, self._squared_deviation(self.grand_mean))
@@ -124,9 +136,8 @@ class _Page:
         headers = ("anova.variation", "anova.squares", "sheet.dof", "anova.mean-square")
         between_sign, within_sign = sheet.sign(self.mean_square_between), sheet.sign(self.mean_square_within)
         yield Paragraph(sheet.say("anova.table", between=between_sign, within=within_sign), leads_in=True)
-        yield ReportTable(
-            tuple(Column(sheet.say(header)) for header in headers), rows, caption=sheet.say("captions.anova")
-        )
+        columns = tuple(Column(sheet.say(header)) for header in headers)
+        yield ReportTable(columns, rows, caption=sheet.say("captions.anova"))
 
     def test(self) -> Iterator[Block]:
         """The two standard deviations, and the F test."""
@@ -155,6 +166,7 @@ class _Page:
         yield Paragraph(self._verdict(found.p))
 
     def uncertainty(self) -> Iterator[Block]:
+        """u = s/√N, where the N independent observations are the groups' means, or else all readings."""
         sheet, found = self.sheet, self.found
         if found.declared.between:
             key, observations, observed = "anova.from-means", self.J, self.mean_sign
@@ -175,13 +187,15 @@ class _Page:
         yield from sheet.introduced(text, lines)
 
     def plot(self) -> Plot:
+        """Each group's mean less the estimate, with its standard deviation of the mean."""
         sheet, found, word = self.sheet, self.found, self.sheet.language.word
-        stride = -(-len(found.batches) // MOST_PLOTTED)
-        shown = found.batches[::stride]
+        stride = ceil(len(found.batches) / MOST_PLOTTED)
         numbers = list(range(1, len(found.batches) + 1, stride))
         scale = self.unit.factor / self.spread_unit.factor
-        deviations = [float((batch.mean - found.estimate) * scale) for batch in shown]
-        bars = [float((batch.s or 0) * scale) / batch.count**0.5 for batch in shown]
+        deviations, bars = [], []
+        for batch in found.batches[::stride]:
+            deviations.append(float((batch.mean - found.estimate) * scale))
+            bars.append(float((batch.s or 0) * scale) / batch.count**0.5)
         ends, u = [0.5, len(found.batches) + 0.5], float(self.component.u / self.spread_unit.factor)
         traces = (
             Trace("band", ends, [-u, -u], "± u", [u, u]),
@@ -205,15 +219,14 @@ class _Page:
             columns.append(Column(sheet.say("anova.readings"), "text"))
         rows = []
         for number, (batch, mean, s) in enumerate(zip(self.found.batches, self.means, self.deviations, strict=True), 1):
-            cells: list[Text] = [(str(number),), (sheet.number(typed(batch.count)),)]
-            cells.append((sheet.number(sheet.figure(mean)),))
+            cells = row_of(str(number), sheet.number(typed(batch.count)), sheet.number(sheet.figure(mean)))
             if batch.s is None:
-                cells.append(("–",))
+                cells.append(DASH)
             else:
                 cells.append((sheet.number(sheet.figure(s)),))
             if with_readings:
                 if batch.readings is None:
-                    cells.append(("–",))
+                    cells.append(DASH)
                 else:
                     cells.append(readings.listed(sheet, batch.readings))
             rows.append(cells)
@@ -221,7 +234,7 @@ class _Page:
 
     def _grand_mean_line(self) -> Equation:
         figure = self._sum_figure(self.found.grand_mean * self.found.count)
-        self._check_sum([b.count * mean for b, mean in zip(self.found.batches, self.means, strict=False)], figure)
+        self._check_sum([batch.count * mean for batch, mean in zip(self.listed, self.means, strict=True)], figure)
         weighted = self.sheet.term(row(signs.SIGMA, self.size_sign, self.mean_sign), figure)
         return self.sheet.line(self.grand_mean, weighted / self.n)
 
