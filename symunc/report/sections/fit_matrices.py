@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from itertools import combinations_with_replacement
 
 from symunc.algebra.numeric import UNITY
-from symunc.algebra.tree import Expr, sqrt, substitute, symbol, total
+from symunc.algebra.tree import Expr, substitute, symbol, total
 from symunc.estimate.forms import CompiledForm
 from symunc.notation.nodes import COMMA, EQUALS, THIN, Math, digits, joined, row
 from symunc.report import operands, signs
 from symunc.report.digits import Figure
 from symunc.report.document import Block, Column, Equation, Equations, Inline, Paragraph, ReportTable
+from symunc.report.sections.cells import row_of
 from symunc.report.sections.fit_terms import FitTerms
 from symunc.report.sheet import typed
 
@@ -36,15 +37,18 @@ def _entry(terms: FitTerms, coefficient: Math) -> Math:
 def _weighted_product(terms: FitTerms, coefficient: Math, other: Math | None) -> Math:
     """Of a coefficient's derivatives with another's, or else with the residuals."""
     if terms.declared.cov_y is not None:
-        if other is None:
-            right = signs.letter(terms.residual_letter)
-        else:
+        right = signs.letter(terms.residual_letter)
+        if other is not None:
             right = _column(terms, other)
         return terms.matrix_product(_column(terms, coefficient), right)
-    return terms.sum_sign([_entry(terms, coefficient), terms.residual if other is None else _entry(terms, other)])
+    right = terms.residual
+    if other is not None:
+        right = _entry(terms, other)
+    return terms.sum_sign([_entry(terms, coefficient), right])
 
 
 def _normal_entry(terms: FitTerms, first: int, second: int) -> Expr:
+    """An entry of JᵀWJ. The matrix is symmetric, so both orders of a pair get one symbol."""
     sheet, names = terms.sheet, terms.declared.names
     a, b = names[min(first, second)], names[max(first, second)]
     unit = terms.weight_unit * terms.fit.y_unit**2 * (sheet.unit(a) * sheet.unit(b)) ** -1
@@ -54,13 +58,18 @@ def _normal_entry(terms: FitTerms, first: int, second: int) -> Expr:
 
 def _derivatives(terms: FitTerms) -> Iterator[Block]:
     sheet, form = terms.sheet, terms.fit.form
-    x = sheet.term(terms.x_j, typed(1))
+    x = sheet.term(terms.x_j, typed(1))  # only its symbol is printed
     formulas = []
     if form:
         partials = form.printed(terms.fit.span, terms.fit.coefficients).partials
         formulas = [sheet.formula(substitute(partials[name], {form.variable: x})) for name in form.names]
     for power in terms.declared.powers:
-        formulas.append(digits(1) if power == 0 else sheet.formula(x if power == 1 else x**power))
+        if power == 0:
+            formulas.append(digits(1))
+        elif power == 1:
+            formulas.append(sheet.formula(x))
+        else:
+            formulas.append(sheet.formula(x**power))
     lines = []
     for name, formula in zip(terms.declared.names, formulas, strict=True):
         coefficient = sheet.symbol(name)
@@ -69,12 +78,14 @@ def _derivatives(terms: FitTerms) -> Iterator[Block]:
 
 
 def _minimum(terms: FitTerms, form: CompiledForm) -> Iterator[Block]:
+    """A form's coefficients have no formula, so the start, the condition of a minimum and the solution are stated."""
     sheet = terms.sheet
     assert terms.declared.form is not None
-    starts: list[Inline] = [
-        sheet.stating(sheet.symbol(name), typed(start, sheet.unit(name)))
-        for name, start in zip(form.names, terms.declared.form.start, strict=True)
-    ]
+    starts: list[Inline] = []
+    lines = []
+    for name, start in zip(form.names, terms.declared.form.start, strict=True):
+        starts.append(sheet.stating(sheet.symbol(name), typed(start, sheet.unit(name))))
+        lines.append(Equation(sheet.symbol(name), (sheet.quantity(sheet.estimate(name)),)))
     first = sheet.symbol(form.names[0])
     text = sheet.say(
         "fits.minimum",
@@ -82,7 +93,6 @@ def _minimum(terms: FitTerms, form: CompiledForm) -> Iterator[Block]:
         squares=sheet.sign(terms.chi_squared),
         condition=row(_weighted_product(terms, first, None), EQUALS, digits(0)),
     )
-    lines = [Equation(sheet.symbol(name), (sheet.quantity(sheet.estimate(name)),)) for name in form.names]
     yield from sheet.introduced(text, lines + terms.scatter_lines())
 
 
@@ -113,11 +123,10 @@ def _covariance(terms: FitTerms) -> Iterator[Block]:
         product = Figure(UNITY)
     indices = range(len(names))
     for index in indices:
-        sheet.check_arithmetic(
-            total(_normal_entry(terms, index, other) * covariance(other, index) for other in indices), product
-        )
+        summands = [_normal_entry(terms, index, other) * covariance(other, index) for other in indices]
+        sheet.check_arithmetic(total(summands), product)
 
-    p, q = (signs.letter(letter) for letter in ("α", "γ"))
+    p, q = signs.letter("α"), signs.letter("γ")
     columns = (
         Column((joined([p, q], row(COMMA, THIN)),)),
         Column((_weighted_product(terms, p, q),)),
@@ -126,11 +135,11 @@ def _covariance(terms: FitTerms) -> Iterator[Block]:
     rows = []
     for first, second in combinations_with_replacement(indices, 2):
         pair = joined([sheet.symbol(names[first]), sheet.symbol(names[second])], row(COMMA, THIN))
-        figures = (sheet.figure(_normal_entry(terms, first, second)), sheet.figure(covariance(first, second)))
-        rows.append([(pair,), *((sheet.quantity(figure),) for figure in figures)])
+        entry = sheet.quantity(sheet.figure(_normal_entry(terms, first, second)))
+        rows.append(row_of(pair, entry, sheet.quantity(sheet.figure(covariance(first, second)))))
     key = "fits.pairs"
     if terms.declared.is_absolute:
         key = "fits.pairs-absolute"
     yield Paragraph(sheet.say(key), leads_in=True)
     yield ReportTable(columns, rows, caption=sheet.say("captions.pairs"))
-    yield Equations(tuple(sheet.line(operands.uncertainty(sheet, name), sqrt(terms.variance(name))) for name in names))
+    yield Equations(tuple(terms.uncertainty_lines()))

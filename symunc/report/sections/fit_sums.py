@@ -15,12 +15,14 @@ _BETA = signs.indexed(signs.letter("β"))
 
 
 def line(terms: FitTerms) -> Iterator[Block]:
+    """y = a + b·x by sums about the means, or with errors in x too by those of York et al. (2004)."""
     sheet, fit, sums = terms.sheet, terms.fit, terms.fit.sums
     a, b = terms.declared.names
     is_york = terms.declared.u_x is not None
     weight, x_mean = terms.total_weight(), terms.x_mean()
     y_mean = sheet.term(signs.mean(terms.y), Figure(sums["y"] / sums["weight"], fit.y_unit))
-    dx, dy = (Fence(row(each, MINUS, sheet.sign(mean))) for each, mean in ((terms.x_j, x_mean), (terms.y_j, y_mean)))
+    dx = Fence(row(terms.x_j, MINUS, sheet.sign(x_mean)))
+    dy = Fence(row(terms.y_j, MINUS, sheet.sign(y_mean)))
     if is_york:
         lines = _york_weights(terms, dx, dy)
         xy = terms.sum([_BETA, dy], sums["xy"], fit.x_unit * fit.y_unit)
@@ -40,6 +42,7 @@ def line(terms: FitTerms) -> Iterator[Block]:
     else:
         yield from sheet.introduced(sheet.say("fits.line"), lines)
 
+    # York's uncertainties have the same form, but take the adjusted positions x̄ + βⱼ in place of the xⱼ.
     centre, spread, lines = x_mean, xx, terms.scatter_lines()
     if is_york:
         centre = sheet.term(signs.mean(signs.letter("ξ")), Figure(sums["centre"], fit.x_unit))
@@ -57,9 +60,10 @@ def line(terms: FitTerms) -> Iterator[Block]:
 
 
 def _york_weights(terms: FitTerms, dx: Math, dy: Math) -> list[Equation]:
-    sheet, slope = terms.sheet, symbol(terms.declared.names[1])
-    u_x, u_y = (sheet.call(signs.letter("u"), sign, typed(1)) for sign in (terms.x_j, terms.y_j))
-    w, x, y = (sheet.term(sign, typed(1)) for sign in (W, dx, dy))
+    """The definitions of wⱼ and βⱼ. They are printed in symbols only, so their operands' values do not matter."""
+    sheet, slope, unused = terms.sheet, symbol(terms.declared.names[1]), typed(1)
+    u_x, u_y = sheet.call(signs.letter("u"), terms.x_j, unused), sheet.call(signs.letter("u"), terms.y_j, unused)
+    w, x, y = sheet.term(W, unused), sheet.term(dx, unused), sheet.term(dy, unused)
     return [
         Equation(W, (sheet.formula(1 / (u_y**2 + slope**2 * u_x**2)),)),
         Equation(_BETA, (sheet.formula(w * (x * u_y**2 + slope * y * u_x**2)),)),
@@ -67,6 +71,7 @@ def _york_weights(terms: FitTerms, dx: Math, dy: Math) -> list[Equation]:
 
 
 def polynomial(terms: FitTerms) -> Iterator[Block]:
+    """The normal equations in sums of powers of x, and the covariance matrix. A single coefficient needs neither."""
     sheet, fit, names, powers = terms.sheet, terms.fit, terms.declared.names, terms.declared.powers
 
     def moment(power: int) -> Expr:
@@ -79,9 +84,10 @@ def polynomial(terms: FitTerms) -> Iterator[Block]:
             return sheet.quantity(sheet.figure(terms.variance(a)))
         return sheet.quantity(sheet.figure(operands.covariance(sheet, a, b)))
 
-    targets = [
-        terms.sum([*_power_of_x(terms, p), terms.y_j], fit.sums[f"x{p}y"], fit.x_unit**p * fit.y_unit) for p in powers
-    ]
+    targets = []
+    for power in powers:
+        factors = [*_power_of_x(terms, power), terms.y_j]
+        targets.append(terms.sum(factors, fit.sums[f"x{power}y"], fit.x_unit**power * fit.y_unit))
     if len(names) == 1:
         squares = moment(2 * powers[0])
         u = sheet.line(operands.uncertainty(sheet, names[0]), terms.times_s(sqrt(squares) ** -1))
@@ -89,17 +95,15 @@ def polynomial(terms: FitTerms) -> Iterator[Block]:
         yield from sheet.introduced(sheet.say("fits.single"), [estimate, *terms.scatter_lines(), u])
         return
     normal = []
-    for target, p in zip(targets, powers, strict=True):
-        normal.append(
-            sheet.line(target, total(symbol(name) * moment(p + q) for name, q in zip(names, powers, strict=True)))
-        )
+    for target, power in zip(targets, powers, strict=True):
+        summands = [symbol(name) * moment(power + other) for name, other in zip(names, powers, strict=True)]
+        normal.append(sheet.line(target, total(summands)))
     yield from sheet.introduced(sheet.say("fits.normal"), normal)
     if terms.declared.is_absolute:
         yield Paragraph(sheet.say("fits.inverse-weighted"), leads_in=True)
     else:
         yield Paragraph(sheet.say("fits.inverse"), leads_in=True)
-    lines = terms.scatter_lines()
-    lines += [sheet.line(operands.uncertainty(sheet, name), sqrt(terms.variance(name))) for name in names]
+    lines = terms.scatter_lines() + terms.uncertainty_lines()
     yield matrix(sheet, names, covariance)
     yield Equations(tuple(lines))
 

@@ -5,13 +5,20 @@ from decimal import Decimal
 from symunc.algebra.tree import Expr, sqrt
 from symunc.estimate.fits import FitResult
 from symunc.notation.nodes import MINUS, NEGATIVE, THIN, Fence, Math, Script, digits, joined, raised, row, upright
-from symunc.report import signs
+from symunc.report import operands, signs
 from symunc.report.digits import Figure
 from symunc.report.document import Equation
 from symunc.report.sheet import Sheet, typed
 from symunc.units.unit import ONE_UNIT, Unit
 
 W = signs.indexed(signs.letter("w"))
+
+
+def _coordinate(sheet: Sheet, letter: str) -> Math:
+    """A capital where the model has a symbol such as x₁, which would be taken for the first point's."""
+    if sheet.has_numbered(letter):
+        return signs.letter(letter.upper())
+    return signs.letter(letter)
 
 
 class FitTerms:
@@ -23,7 +30,7 @@ class FitTerms:
             self.weight_unit = fit.y_unit**-2
         else:
             self.weight_unit = ONE_UNIT
-        self.x, self.y = (signs.letter(name.upper() if sheet.has_numbered(name) else name) for name in "xy")
+        self.x, self.y = _coordinate(sheet, "x"), _coordinate(sheet, "y")
         self.x_j, self.y_j = signs.indexed(self.x), signs.indexed(self.y)
         self.residual_letter = sheet.free_letter("edq")
         self.residual = signs.indexed(signs.letter(self.residual_letter))
@@ -51,6 +58,7 @@ class FitTerms:
         return joined([raised(left, upright("T")), inverse, right], THIN)
 
     def scatter_lines(self) -> list[Equation]:
+        """The line for s, unless the points' uncertainties were stated and no s is estimated."""
         if self.declared.is_absolute:
             return []
         return [self.sheet.line(self.s, sqrt(self.chi_squared / (self.n - len(self.declared.names))))]
@@ -64,6 +72,13 @@ class FitTerms:
         sheet = self.sheet
         figure = Figure(sheet.first.u[name] ** 2, sheet.unit(name) ** 2)
         return sheet.term(signs.squared(signs.letter("u"), sheet.symbol(name)), figure)
+
+    def uncertainty_lines(self) -> list[Equation]:
+        """Each coefficient's u, from the diagonal of the covariance matrix."""
+        lines = []
+        for name in self.declared.names:
+            lines.append(self.sheet.line(operands.uncertainty(self.sheet, name), sqrt(self.variance(name))))
+        return lines
 
     def total_weight(self) -> Expr:
         """Of a line, as the next two are."""

@@ -9,12 +9,13 @@ from symunc.model.declarations.curves import ReadBack, Scatter
 from symunc.notation.nodes import Math, row
 from symunc.report import operands, signs
 from symunc.report.digits import Figure
-from symunc.report.document import Block, Equation, Inline, Text
+from symunc.report.document import Block, Equation, Text
+from symunc.report.joining import items_separated
 from symunc.report.sections import readings
 from symunc.report.sections.fit_terms import FitTerms
 from symunc.report.sheet import Sheet, typed
 
-_SAME = Decimal("1e-20")
+_SAME = Decimal("1e-20")  # relative: far above the noise of the working precision, and below any printed digit
 
 
 def blocks(terms: FitTerms) -> Iterator[Block]:
@@ -27,6 +28,7 @@ def blocks(terms: FitTerms) -> Iterator[Block]:
 
 
 def _scatter(terms: FitTerms, scatter: Scatter, read_back: ReadBack | None) -> Iterator[Block]:
+    """u = s/√(n·w) for the mean of n new readings, which are taken to scatter as the fit's points do."""
     sheet = terms.sheet
     name = sheet.symbol(scatter.name)
     if read_back:
@@ -63,12 +65,10 @@ def _listed(sheet: Sheet, scatter: Scatter) -> Text:
     if scatter.count == 1:
         return (sheet.quantity(typed(scatter.readings[0], unit)),)
     if scatter.count > readings.LONGEST_PRINTED:
-        low, high = (sheet.quantity(typed(end(scatter.readings), unit)) for end in (min, max))
-        return sheet.say("fits.between", low=low, high=high)
-    listed: list[Inline] = []
-    for reading in scatter.readings:
-        listed += [f"{sheet.language.separator} ", sheet.quantity(typed(reading, unit))]
-    return tuple(listed[1:])
+        low, high = typed(min(scatter.readings), unit), typed(max(scatter.readings), unit)
+        return sheet.say("fits.between", low=sheet.quantity(low), high=sheet.quantity(high))
+    quantities = [sheet.quantity(typed(reading, unit)) for reading in scatter.readings]
+    return items_separated(f"{sheet.language.separator} ", quantities)
 
 
 def _mean(terms: FitTerms, scatter: Scatter, count: Expr) -> Equation:

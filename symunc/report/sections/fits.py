@@ -13,12 +13,14 @@ from symunc.report.digits import Figure
 from symunc.report.document import Block, Column, Equation, Heading, Paragraph, ReportTable, Text
 from symunc.report.numerals import unit_symbol
 from symunc.report.sections import fit_matrices, fit_plot, fit_sums, fit_uses, readings
+from symunc.report.sections.cells import row_of
 from symunc.report.sections.fit_terms import FitTerms, W
 from symunc.report.sheet import Sheet, typed
 from symunc.report.tables import headed
 from symunc.units.parse import PERCENT
 from symunc.units.unit import ONE_UNIT
 
+_RESIDUAL_DIGITS = 4  # of the largest, whose last place the others share
 _MOST_PLACES = 8  # smaller residuals read better with a power of ten
 _LARGEST_PRINTED_MATRIX = 10  # rows of cov_y; a wider one would not fit the page
 _LEAST_PROBABILITY = Decimal("1e-6")  # the phrase fits.improbable says it in words
@@ -43,6 +45,7 @@ def section(sheet: Sheet) -> Iterator[Block]:
 
 
 def _data(terms: FitTerms) -> Iterator[Block]:
+    """How the points are weighted and where they come from, the curve's equation, and the points themselves."""
     sheet, declared = terms.sheet, terms.declared
     count = sheet.stating(signs.N, sheet.figure(terms.n))
     text = sheet.say(f"fits.{_weighting(declared)}", n=count, e=terms.residual)
@@ -78,11 +81,10 @@ def _curve(terms: FitTerms) -> Expr:
     for name, power in zip(terms.declared.names, terms.declared.powers, strict=True):
         if power == 0:
             summands.append(symbol(name))
+        elif power == 1:
+            summands.append(symbol(name) * x)
         else:
-            if power == 1:
-                summands.append(symbol(name) * x)
-            else:
-                summands.append(symbol(name) * x**power)
+            summands.append(symbol(name) * x**power)
     return total(summands)
 
 
@@ -100,7 +102,7 @@ def _points(terms: FitTerms) -> ReportTable:
     cells: list[list[Math]] = []
     for sign, unit, values, exact in given:
         if values is not None:
-            if exact:
+            if exact:  # typed with more digits than a double holds
                 figures = [Figure(number, typed=number) for number in exact]
             else:
                 figures = readings.aligned(values)
@@ -110,15 +112,15 @@ def _points(terms: FitTerms) -> ReportTable:
     cells.append(_residuals(sheet, fit.residuals))
     rows = []
     for j, line in enumerate(zip(*cells, strict=True), 1):
-        rows.append([(str(j),), *((cell,) for cell in line)])
+        rows.append(row_of(str(j), *line))
     return ReportTable(tuple(columns), rows, caption=sheet.say("captions.points"))
 
 
 def _residuals(sheet: Sheet, values: Numbers) -> list[Math]:
-    """To the decimal place that gives the largest four digits, where that needs no power of ten."""
+    """All to one decimal place, where that needs no power of ten."""
     residuals = decimals(values)
     largest = max(map(abs, residuals))
-    places = 3 - largest.adjusted()
+    places = _RESIDUAL_DIGITS - 1 - largest.adjusted()
     if largest and 0 <= places <= _MOST_PLACES:
         return [sheet.fixed(residual, places) for residual in residuals]
     return [sheet.number(Figure(residual)) for residual in residuals]
@@ -126,9 +128,6 @@ def _residuals(sheet: Sheet, values: Numbers) -> list[Math]:
 
 def _covariance_of_points(terms: FitTerms, matrix: tuple[Numbers, ...]) -> Iterator[Block]:
     sheet, unit = terms.sheet, terms.fit.y_unit**2
-    entries = []
-    for line in matrix[:_LARGEST_PRINTED_MATRIX]:
-        entries.append([number.normalize() for number in decimals(line)])
     if len(matrix) > _LARGEST_PRINTED_MATRIX:
         yield sheet.paragraph("fits.matrix-in-record")
         return
@@ -136,12 +135,17 @@ def _covariance_of_points(terms: FitTerms, matrix: tuple[Numbers, ...]) -> Itera
     if unit.parts:
         in_unit = sheet.say("readings.in", unit=unit_symbol(unit))
     yield Paragraph(sheet.say("fits.matrix", unit=in_unit), leads_in=True)
-    columns = [Column((str(k),), "decimal") for k in range(1, len(matrix) + 1)]
-    rows = [[(str(j),), *((sheet.number(typed(entry)),) for entry in line)] for j, line in enumerate(entries, 1)]
-    yield ReportTable((Column((signs.letter("j"),), "right"), *columns), rows)
+    columns = [Column((signs.letter("j"),), "right")]
+    rows = []
+    for j, line in enumerate(matrix, 1):
+        columns.append(Column((str(j),), "decimal"))
+        entries = [sheet.number(typed(entry.normalize())) for entry in decimals(line)]
+        rows.append(row_of(str(j), *entries))
+    yield ReportTable(tuple(columns), rows)
 
 
 def _degrees_of_freedom(terms: FitTerms) -> Paragraph:
+    """Those of s; or, where the points' uncertainties were stated, the χ² test of them."""
     sheet, fit = terms.sheet, terms.fit
     if not terms.declared.is_absolute:
         return sheet.paragraph("fits.shared-dof", dof=sheet.stating(signs.NU, typed(fit.spare)))
