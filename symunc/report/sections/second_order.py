@@ -1,4 +1,8 @@
-"""The working of the second-order method: higher derivatives, and the terms that they add."""
+"""The working of the second-order method: higher derivatives, and the terms that they add (note to GUM 5.1.2).
+
+With the inputs' covariance matrix V, the Hessian H and the third derivatives T, u² gains S₂ = ½ tr(HVHV) and
+S₃ = Σ cᵢVᵢⱼTⱼₖₗVₖₗ. These are exact to that order only for normal inputs.
+"""
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
@@ -26,7 +30,7 @@ from symunc.units.unit import Unit
 _MOST_SYMBOLIC = 12  # arguments of one equation
 _LARGEST_INLINED = 60  # nodes
 _SAME = Decimal("1e-8")  # relative; a large model is swept in doubles
-_MOST_LISTED = 2 * MOST_TERMS
+_MOST_LISTED = 2 * MOST_TERMS  # entries of the Hessian, most of which come in equal pairs
 
 
 def blocks(sheet: Sheet, result: OutputResult, method: str, working: Curvature) -> Iterator[Block]:
@@ -62,9 +66,10 @@ def behind_findings(sheet: Sheet) -> Iterator[Block]:
 
 
 def _sums(sheet: Sheet, name: str, working: Curvature) -> list[Expr]:
+    unit = sheet.unit(name) ** 2
     return [
-        sheet.term(signs.letter("S", index), Figure(value, sheet.unit(name) ** 2))
-        for index, value in (("2", working.trace_term), ("3", working.third_term))
+        sheet.term(signs.letter("S", "2"), Figure(working.trace_term, unit)),
+        sheet.term(signs.letter("S", "3"), Figure(working.third_term, unit)),
     ]
 
 
@@ -76,6 +81,7 @@ def _terms(sheet: Sheet, name: str, working: Curvature, sums: list[Expr]) -> Ite
 
 
 def _with_the_sums(sheet: Sheet, name: str, u: Expr, sums: list[Expr]) -> Equation:
+    """The line for u to second order, without a sum that is zero."""
     return sheet.line(u, sqrt(total([operands.uncertainty(sheet, name) ** 2, *filter(sheet.value, sums)])))
 
 
@@ -84,16 +90,17 @@ class _Terms:
         self.sheet, self.name, self.working = sheet, name, working
         self.rank = {source: index for index, source in enumerate(sheet.first.uncertainties.u)}
         self.c = sheet.first.c(name)
-        self.used: dict[tuple[str, ...], Expr] = {}
+        self.used: dict[tuple[str, ...], Expr] = {}  # the derivatives that the sums hold, by their inputs
 
     def blocks(self, trace: Expr, third: Expr) -> Iterator[Block]:
         sheet = self.sheet
-        correlated = any(True for _ in sheet.first.uncertainties.links_within(self.c))
+        correlated = bool(list(sheet.first.uncertainties.links_within(self.c)))
         lines: list[Equation] = []
-        for result, terms in (
-            (trace, self.correlated_trace(lines) if correlated else self.trace()),
-            (third, self.third()),
-        ):
+        if correlated:
+            trace_terms = self.correlated_trace(lines)
+        else:
+            trace_terms = self.trace()
+        for result, terms in ((trace, trace_terms), (third, self.third())):
             if not terms and not sheet.value(result):
                 continue
             unit = sheet.figure(result).unit
@@ -102,6 +109,7 @@ class _Terms:
                 lines.append(sheet.line(result, total(terms), via=via))
             else:
                 lines.append(sheet.given(result))
+        # The derivatives are printed first, but only the sums tell which ones are needed.
         yield from self.derivatives()
         if correlated:
             yield from sheet.introduced(sheet.say("second-order.correlated"), lines)
@@ -118,15 +126,13 @@ class _Terms:
         return operands.covariance(self.sheet, a, b)
 
     def trace(self) -> list[Expr]:
-        ordered = {
-            pair: value for pair, value in self.working.hessian.items() if self.rank[pair[0]] <= self.rank[pair[1]]
-        }
+        """The terms of S₂ for independent inputs."""
         u = {x: operands.uncertainty(self.sheet, x) for x in self.c}
         terms = []
-        for (a, b), value in ordered.items():
+        for (a, b), value in self.working.hessian.items():
             if a == b:
                 terms.append(HALF * (self.derivative(value, a, a) * u[a] ** 2) ** 2)
-            else:
+            elif self.rank[a] < self.rank[b]:  # (a, b) and (b, a) are equal, and together cancel the ½
                 terms.append((self.derivative(value, a, b) * u[a] * u[b]) ** 2)
         return terms
 
@@ -136,12 +142,12 @@ class _Terms:
         entries = {}
         for (i, j), value in self.working.spread.items():
             unit = sheet.unit(self.name) * sheet.unit(j) * sheet.unit(i) ** -1
-            entries[i, j] = sheet.term(
-                signs.letter("M", signs.listed([sheet.symbol(i), sheet.symbol(j)])), Figure(value, unit)
-            )
-            terms = [
-                self.derivative(hessian[i, k], i, k) * self.variance(k, j) for k in self.linked(j) if (i, k) in hessian
-            ]
+            sign = signs.letter("M", signs.listed([sheet.symbol(i), sheet.symbol(j)]))
+            entries[i, j] = sheet.term(sign, Figure(value, unit))
+            terms = []
+            for k in self.linked(j):
+                if (i, k) in hessian:
+                    terms.append(self.derivative(hessian[i, k], i, k) * self.variance(k, j))
             lines.append(sheet.line(entries[i, j], total(terms)))
         terms = []
         for (i, j), entry in entries.items():
@@ -152,18 +158,24 @@ class _Terms:
         return terms
 
     def linked(self, x: str) -> list[str]:
-        return [x, *(other for other in self.sheet.first.uncertainties.covariances.get(x, {}) if other in self.c)]
+        """An input, and those of this quantity that it is correlated with: where its row of V is not zero."""
+        correlated = self.sheet.first.uncertainties.covariances.get(x, {})
+        return [x, *(other for other in correlated if other in self.c)]
 
     def third(self) -> list[Expr]:
+        """The terms of S₃."""
         terms = []
         for (j, k, l), value in self.working.third.items():
             for i in self.linked(j):
                 if self.c[i]:
                     term = operands.sensitivity(self.sheet, self.name, i) * self.derivative(value, j, k, l)
-                    terms.append((term if k == l else 2 * term) * self.variance(i, j) * self.variance(k, l))
+                    if k != l:  # it stands for (l, k) too
+                        term = 2 * term
+                    terms.append(term * self.variance(i, j) * self.variance(k, l))
         return terms
 
     def derivatives(self) -> Iterator[Block]:
+        """Their formulas where the whole model fits in one equation, and else those of each stage, and then values."""
         sheet, stages, parts = self.sheet, operands.stages(self.sheet), parts_of(self.sheet)
         whole = self.inlined(self.name)
         formulas = {}
@@ -179,13 +191,13 @@ class _Terms:
             return
         items = []
         for stage in self.upstream():
-            items += [(*item, None) for item in _stage_derivatives(sheet, stage)]
+            for term, formula in _stage_derivatives(sheet, stage):
+                items.append((term, formula, None))
         if items:
             yield Paragraph(sheet.say("second-order.stages"), leads_in=True)
             yield from parts.lines([*items])
-        yield from sheet.introduced(
-            sheet.say("second-order.chained"), [sheet.given(term) for term in self.used.values()]
-        )
+        values = [sheet.given(term) for term in self.used.values()]
+        yield from sheet.introduced(sheet.say("second-order.chained"), values)
 
     def formulas(self, whole: Expr) -> dict[Expr, Expr]:
         """Each derivative's formula; none if one of them has no value here, or not the one that the sweep found."""
@@ -202,11 +214,17 @@ class _Terms:
         stages = operands.stages(self.sheet)
         whole = symbol(name)
         for depth in range(_MOST_SYMBOLIC):
-            inner = [stages[x] for x in whole.symbols if x in stages and operands.varies(self.sheet, x)]
-            explicit = {stage.name: stage.printed.expr for stage in inner if isinstance(stage, Stage)}
-            if len(explicit) < len(inner) or (depth > 1 and whole.size > _LARGEST_INLINED):
+            explicit = {}
+            for x in whole.symbols:
+                if x in stages and operands.varies(self.sheet, x):
+                    stage = stages[x]
+                    if not isinstance(stage, Stage):
+                        return None
+                    explicit[x] = stage.printed.expr
+            # The quantity's own equation may be of any length, since the report prints it anyway.
+            if depth > 1 and whole.size > _LARGEST_INLINED:
                 return None
-            if not inner:
+            if not explicit:
                 return whole
             if depth:
                 whole = canonical(substitute(whole, explicit))
@@ -215,6 +233,7 @@ class _Terms:
         return None
 
     def upstream(self) -> list[Stage]:
+        """The explicit stages behind the quantity whose second derivatives are few enough to print."""
         needed, found = {self.name}, []
         for stage in reversed(self.sheet.evaluation.derivation.stages):
             if not needed.isdisjoint(stage.names):
@@ -227,6 +246,7 @@ class _Terms:
 
 
 def _higher(sheet: Sheet, y: str, by: tuple[str, ...], value: Decimal, *, own_equation: bool = False) -> Expr:
+    """A derivative as an operand: of the whole model f, or of a stage's `own_equation` by its arguments."""
     below = Unit()
     for x in by:
         below *= sheet.unit(x)
@@ -245,7 +265,8 @@ def _formula(partials: Mapping[str, Expr], by: tuple[str, ...]) -> Expr:
 
 
 def _stage_derivatives(sheet: Sheet, stage: Stage) -> Iterator[tuple[Expr, Expr]]:
-    for by in combinations_with_replacement([x for x in stage.arguments if operands.varies(sheet, x)], 2):
+    uncertain = [x for x in stage.arguments if operands.varies(sheet, x)]
+    for by in combinations_with_replacement(uncertain, 2):
         formula = _formula(stage.printed.partials, by)
         if formula != ZERO and (value := sheet.evaluate.or_none(formula)) is not None:
             yield _higher(sheet, stage.name, by, value, own_equation=True), formula
