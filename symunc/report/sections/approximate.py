@@ -1,4 +1,7 @@
-"""The working of Lisowski's three approximate methods."""
+"""The working of Lisowski's three approximate methods, which hold only for uncorrelated inputs and p = 0.95.
+
+Each input is expanded by itself, from U_A = t·u_A and Δ_B = √3·u_B. The result is F·√Σ(cᵢUᵢ)².
+"""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -23,60 +26,72 @@ def blocks(sheet: Sheet, result: OutputResult, method: str, working: Approximati
     if not working.shares:
         return
     if note := without_factors(sheet):
-        yield Paragraph(note[1:])
+        yield Paragraph(note[1:])  # without the space that would join it to a sentence
     p = sheet.term(signs.P, typed(STATED_P))
-    by_type = {kind: _of(sheet, "u", kind, name, getattr(working, f"u_{kind}")) for kind in "AB"}
+    u_A, u_B = _of(sheet, "u", "A", name, working.u_A), _of(sheet, "u", "B", name, working.u_B)
     if working.takes_dominant_factor:
-        share = next(iter(working.shares.values()))
         if working.type_a_dominates:
-            factor = _student(sheet, share)
+            key, factor = "approximate.direct-A", _student(sheet, next(iter(working.shares.values())))
         else:
-            factor = p * sqrt(3)
-        text = sheet.say(f"approximate.direct-{'A' if working.type_a_dominates else 'B'}")
-        yield from sheet.introduced(text, [sheet.line(U, factor * sqrt(by_type["A"] ** 2 + by_type["B"] ** 2))])
+            key, factor = "approximate.direct-B", p * sqrt(3)
+        yield from sheet.introduced(sheet.say(key), [sheet.line(U, factor * sqrt(u_A**2 + u_B**2))])
         return
+
     lines: list[Equation] = []
-    expanded = {x: _input(sheet, x, share, working.rule, p, lines) for x, share in working.shares.items()}
+    expanded, slopes = {}, {}
+    for x, share in working.shares.items():
+        expanded[x] = _input(sheet, x, share, working.rule, p, lines)
+        slopes[x] = operands.sensitivity(sheet, name, x)
     yield from sheet.introduced(sheet.say("approximate.inputs"), lines)
-    slopes = {x: operands.sensitivity(sheet, name, x) for x in expanded}
     if working.direct:
         yield from sheet.introduced(sheet.say("approximate.direct"), [sheet.given(U)])
         return
-    has_both_types = bool(working.u_A and working.u_B)
-    if has_both_types and sheet.first_time(("types", name)):
-        lines = []
-        for kind, u in by_type.items():
-            parts = {x: getattr(share, f"u_{kind}") for x, share in working.shares.items()}
-            terms = [operands.scaled(slopes[x], _of(sheet, "u", kind, x, v)) ** 2 for x, v in parts.items() if v]
-            if len(terms) <= MOST_TERMS:
-                lines += root_of_sum(sheet, u, terms)
-            else:
-                lines += [sheet.given(u)]
+    # The three methods have the same F, so only the first shows which type dominates.
+    if working.u_A and working.u_B and sheet.first_time(("types", name)):
+        lines = _of_one_type(sheet, "A", u_A, working, slopes) + _of_one_type(sheet, "B", u_B, working, slopes)
         yield from sheet.introduced(sheet.say("approximate.types"), lines)
+
     F = sheet.term(signs.letter("F"), Figure(working.F))
-    if has_both_types:
-        key = "approximate.comparable"
-        if working.type_a_dominates:
-            key = "approximate.type-a"
-    elif working.u_A:
-        key = "approximate.only-a"
-    else:
-        key = "approximate.only-b"
-    text = sheet.say(key, F=_factor(sheet, F))
+    text = sheet.say(_reason_for_factor(working), F=_factor(sheet, F))
     if factors := relative.separate_factors(sheet, name):
         lines = _relative(sheet, name, factors, expanded, F, U)
         yield from sheet.introduced((*text, " ", *sheet.say("approximate.relative")), lines)
         return
     root = sheet.call(signs.letter("U", "0"), sheet.symbol(name), Figure(sheet.value(U) / working.F, sheet.unit(name)))
-    terms = [operands.scaled(slopes[x], size) ** 2 for x, size in expanded.items()]
-    if len(terms) <= MOST_TERMS:
-        lines = root_of_sum(sheet, root, terms)
-    else:
-        lines = [sheet.given(root)]
-    yield from sheet.introduced(text, [*lines, sheet.line(U, F * root)])
+    squares = [operands.scaled(slopes[x], size) ** 2 for x, size in expanded.items()]
+    yield from sheet.introduced(text, [*_in_quadrature(sheet, root, squares), sheet.line(U, F * root)])
+
+
+def _of_one_type(sheet: Sheet, kind: str, u: Expr, working: Approximation, slopes: dict[str, Expr]) -> list[Equation]:
+    """The part of the output's u that is of Type A, or of Type B."""
+    squares = []
+    for x, share in working.shares.items():
+        size = share.u_B
+        if kind == "A":
+            size = share.u_A
+        if size:
+            squares.append(operands.scaled(slopes[x], _of(sheet, "u", kind, x, size)) ** 2)
+    return _in_quadrature(sheet, u, squares)
+
+
+def _in_quadrature(sheet: Sheet, result: Expr, squares: list[Expr]) -> list[Equation]:
+    if len(squares) > MOST_TERMS:
+        return [sheet.given(result)]
+    return root_of_sum(sheet, result, squares)
+
+
+def _reason_for_factor(working: Approximation) -> str:
+    if not working.u_A:
+        return "approximate.only-b"
+    if not working.u_B:
+        return "approximate.only-a"
+    if working.type_a_dominates:
+        return "approximate.type-a"
+    return "approximate.comparable"
 
 
 def _of(sheet: Sheet, letter: str, kind: str | None, name: str, value: Decimal) -> Expr:
+    """An operand such as u_A(x), in the unit of x."""
     return sheet.call(signs.letter(letter, kind), sheet.symbol(name), Figure(value, sheet.unit(name)))
 
 
@@ -94,6 +109,7 @@ def _student(sheet: Sheet, share: Share) -> Expr:
 
 
 def _input(sheet: Sheet, name: str, share: Share, rule: Expr, p: Expr, lines: list[Equation]) -> Expr:
+    """One input's expanded uncertainty by the method's rule, with its lines added."""
     U_A, limit = _of(sheet, "U", "A", name, share.U_A), _of(sheet, "Δ", "B", name, share.limit_B)
     U = _of(sheet, "U", None, name, share.U)
     if not (share.u_A and share.u_B):  # one step is enough

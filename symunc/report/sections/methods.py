@@ -16,9 +16,9 @@ from symunc.propagate.outputs import OutputResult
 from symunc.report import operands, signs, statement
 from symunc.report.digits import Figure, among
 from symunc.report.document import Block, Column, Equation, Heading, Inline, Paragraph, ReportTable, Text
-from symunc.report.numerals import unit_symbol
 from symunc.report.propagation import root_of_sum, term_values, twice
 from symunc.report.sections import approximate, monte_carlo, relative, second_order
+from symunc.report.sections.cells import DASH, row_of, unit_line
 from symunc.report.sections.expanded import coverage_operand, rounding_text
 from symunc.report.sheet import MOST_TERMS, Sheet
 from symunc.report.tables import headed
@@ -28,6 +28,7 @@ BUILT_ON_FIRST_ORDER = ("second-order", "elementary")  # they take its u, or its
 
 
 def headline_section(sheet: Sheet) -> Iterator[Block]:
+    """The working of the method that gives the result, unless it has sections of its own as the GUM's has."""
     results = sheet.evaluation.outputs.values()
     for result in results:
         if blocks := _working(sheet, result, result.method):
@@ -38,6 +39,7 @@ def headline_section(sheet: Sheet) -> Iterator[Block]:
 
 
 def section(sheet: Sheet) -> Iterator[Block]:
+    """The working of each method that is only compared, and the table of all."""
     several = len(sheet.evaluation.outputs) > 1
     for result in sheet.evaluation.outputs.values():
         of_output: Text = ()
@@ -61,6 +63,7 @@ def _working(sheet: Sheet, result: OutputResult, method: str) -> list[Block]:
 
 
 def comparison(sheet: Sheet, result: OutputResult) -> ReportTable:
+    """Each method's u and half-width, and how far that lies from the GUM's."""
     unit, base = sheet.unit(result.name), result.outcomes["gum"].U
     rows = []
     for method, outcome in result.outcomes.items():
@@ -72,14 +75,14 @@ def comparison(sheet: Sheet, result: OutputResult) -> ReportTable:
         gap: Inline = "–"
         if base and method != "gum":
             gap = sheet.fixed(outcome.U / base - 1, 1, PERCENT)
-        coverage = statement.coverage_terms(sheet, outcome) or ("–",)
+        coverage = statement.coverage_terms(sheet, outcome) or DASH
         size = (signs.without_argument(sheet.sign(U)),), (sheet.number(sheet.figure(U)),)
         rows.append([sheet.say(f"methods.{method}.name"), (u,), *size, coverage, (gap,)])
     columns = (
         Column(sheet.say("table.method"), "text"),
         headed(signs.letter("u"), unit),
         Column(()),
-        Column(sheet.say("table.half-width"), "decimal", unit=(unit_symbol(unit),) if unit.parts else ()),
+        Column(sheet.say("table.half-width"), "decimal", unit=unit_line(unit)),
         Column(sheet.say("table.coverage")),
         Column(sheet.say("table.from-gum"), "right"),
     )
@@ -91,17 +94,19 @@ def _limits(sheet: Sheet, limits: Mapping[str, Decimal]) -> tuple[dict[str, Expr
     known: dict[str, Expr] = sheet.once("limits", dict)
     stated: list[Inline] = []
     lines, unlimited = [], False
-    for name in [name for name in limits if name not in known]:
+    for name in limits:
+        if name in known:
+            continue
         parts, unit = sheet.first.uncertainties.components[name], sheet.unit(name)
         known[name] = sheet.term(signs.letter("Δ", sheet.symbol(name)), Figure(limits[name], unit))
-        unlimited |= any(part.is_unlimited for part in parts)
         pieces = []
         for part in parts:
             if part.is_unlimited:
+                unlimited = True
                 pieces.append(UNLIMITED_FACTOR * operands.component_uncertainty(sheet, part))
             else:
                 pieces.append(sheet.term(operands.limit_sign(sheet, part), Figure(part.bound, unit)))
-        if total(pieces).args:
+        if total(pieces).args:  # a single stated limit has no arithmetic to show
             lines.append(sheet.line(known[name], total(pieces)))
         else:
             stated.append(sheet.stating(sheet.sign(known[name]), sheet.figure(known[name])))
@@ -125,6 +130,7 @@ def _sum_line(sheet: Sheet, result: Expr, terms: Sequence[Expr]) -> list[Equatio
 
 
 def _maximum(sheet: Sheet, result: OutputResult, method: str, working: Limits) -> Iterator[Block]:
+    """The worst case to first order, Σ|cᵢ|Δᵢ, which holds whatever the correlations are."""
     name = result.name
     limits, blocks = _limits(sheet, working.limits)
     yield from blocks
@@ -151,6 +157,7 @@ def _size_of_c(sheet: Sheet, y: str, x: str) -> Expr:
 def _relative_maximum(
     sheet: Sheet, name: str, factors: Sequence[relative.SeparateFactor], limits: Mapping[str, Expr], error: Expr
 ) -> list[Equation]:
+    """For a product of powers, Δy/|y| = Σ|pᵢ|Δᵢ/|xᵢ|."""
     lines, terms = [], []
     for factor in factors:
         if factor.value.name in limits:
@@ -166,25 +173,56 @@ def _relative_maximum(
 
 
 def _changes(sheet: Sheet, result: OutputResult, method: str, working: Changes) -> Iterator[Block]:
-    name, unit = result.name, sheet.unit(result.name)
+    """The methods without derivatives, which step each input by its u (Kragten, 1994) or by its limit."""
+    name = result.name
     if working.by_limits:
         steps, blocks = _limits(sheet, working.steps)
         yield from blocks
     else:
         steps = {x: operands.uncertainty(sheet, x) for x in working.steps}
-    changes, rows, largest = {}, [], max(map(abs, working.changes.values()))
+    largest = max(map(abs, working.changes.values()))
+    changes = {}
     for x, change in working.changes.items():
-        changes[x] = sheet.term(signs.letter("δ", sheet.symbol(x)), among(change, largest, unit))
-        raised = Figure(
-            sheet.value(symbol(x) + steps[x]),
-            sheet.unit(x),
-            least=sheet.beside(sheet.value(symbol(x)), working.steps[x], sheet.unit(x)).least,
-        )
-        moved = Figure(sheet.value(symbol(name)) + change, unit, least=sheet.estimate(name).least)
-        sheet.check_arithmetic(symbol(x) + steps[x], raised)
-        sheet.check_arithmetic(sheet.term(EMPTY, moved) - symbol(name), sheet.figure(changes[x]))
-        cells = sheet.symbol(x), sheet.quantity(raised), sheet.number(moved), sheet.number(sheet.figure(changes[x]))
-        rows.append([(cell,) for cell in cells])
+        changes[x] = sheet.term(signs.letter("δ", sheet.symbol(x)), among(change, largest, sheet.unit(name)))
+    yield _table_of_changes(sheet, name, working, steps, changes)
+
+    links = sheet.first.uncertainties.active_links(working.changes)
+    half_width = operands.half_width(sheet, result, method)
+    if working.by_limits:
+        text = sheet.say("methods.maximum-elementary.sum")
+        if links:
+            text += (" ", *sheet.say("methods.any-correlation"))
+        sizes = [Expr("abs", change) for change in changes.values()]
+        yield from sheet.introduced(text, _sum_line(sheet, half_width, sizes))
+        return
+    u = operands.uncertainty_by(sheet, result, method)
+    terms = [change**2 for change in changes.values()]
+    for link in links:
+        terms.append(twice(changes[link.first], changes[link.second], operands.coefficient(sheet, link)))
+    if len(terms) <= MOST_TERMS:
+        lines = root_of_sum(sheet, u, terms, plain=not links)
+    else:
+        lines = [sheet.given(u)]
+    assert result.coverage is not None
+    lines.append(sheet.line(half_width, coverage_operand(sheet, result.coverage) * u))
+    yield from sheet.introduced(sheet.say("methods.elementary.sum"), lines)
+
+
+def _table_of_changes(
+    sheet: Sheet, name: str, working: Changes, steps: Mapping[str, Expr], changes: Mapping[str, Expr]
+) -> ReportTable:
+    """A row for each input: its value after the step, the output there, and the output's change."""
+    y, unit = symbol(name), sheet.unit(name)
+    rows = []
+    for source, change in changes.items():
+        x, x_unit = symbol(source), sheet.unit(source)
+        digits_of_step = sheet.beside(sheet.value(x), working.steps[source], x_unit).least
+        raised = Figure(sheet.value(x + steps[source]), x_unit, least=digits_of_step)
+        moved = Figure(sheet.value(y) + working.changes[source], unit, least=sheet.estimate(name).least)
+        sheet.check_arithmetic(x + steps[source], raised)
+        sheet.check_arithmetic(sheet.term(EMPTY, moved) - y, sheet.figure(change))
+        figures = sheet.quantity(raised), sheet.number(moved), sheet.number(sheet.figure(change))
+        rows.append(row_of(sheet.symbol(source), *figures))
     each = signs.indexed(signs.letter("x"), "i")
     if working.by_limits:
         stepped = row(each, PLUS, signs.indexed(signs.letter("Δ"), "i"))
@@ -196,29 +234,8 @@ def _changes(sheet: Sheet, result: OutputResult, method: str, working: Changes) 
         headed(signs.applied(signs.letter("f"), stepped), unit),
         headed(signs.indexed(signs.letter("δ"), "i"), unit),
     )
-    yield ReportTable(
-        columns, rows, caption=sheet.say("methods.changes", y=sheet.stating(sheet.symbol(name), sheet.estimate(name)))
-    )
-    links = sheet.first.uncertainties.active_links(working.changes)
-    if working.by_limits:
-        text = sheet.say("methods.maximum-elementary.sum")
-        if links:
-            text += (" ", *sheet.say("methods.any-correlation"))
-        yield from sheet.introduced(
-            text,
-            _sum_line(sheet, operands.half_width(sheet, result, method), [Expr("abs", c) for c in changes.values()]),
-        )
-        return
-    u = operands.uncertainty_by(sheet, result, method)
-    terms = [change**2 for change in changes.values()]
-    terms += [twice(changes[link.first], changes[link.second], operands.coefficient(sheet, link)) for link in links]
-    if len(terms) <= MOST_TERMS:
-        lines = root_of_sum(sheet, u, terms, plain=not links)
-    else:
-        lines = [sheet.given(u)]
-    assert result.coverage is not None
-    lines.append(sheet.line(operands.half_width(sheet, result, method), coverage_operand(sheet, result.coverage) * u))
-    yield from sheet.introduced(sheet.say("methods.elementary.sum"), lines)
+    estimate = sheet.stating(sheet.symbol(name), sheet.estimate(name))
+    return ReportTable(columns, rows, caption=sheet.say("methods.changes", y=estimate))
 
 
 _WORKINGS: dict[type, Callable[[Sheet, OutputResult, str, Any], Iterator[Block]]] = {

@@ -19,9 +19,10 @@ from symunc.propagate.relative import (
 )
 from symunc.report import operands, signs
 from symunc.report.digits import Figure
-from symunc.report.document import Block, Column, Equation, Equations, Paragraph, ReportTable
+from symunc.report.document import Block, Column, Equation, Equations, Paragraph, ReportTable, Text
 from symunc.report.parts import parts_of
 from symunc.report.propagation import propagation_of, term_values, twice
+from symunc.report.sections.cells import row_of
 from symunc.report.sheet import MOST_TERMS, Sheet
 from symunc.report.statement import SMALLEST_IN_PERCENT
 from symunc.units.parse import PERCENT
@@ -33,6 +34,8 @@ _LONGEST_UNNAMED = 2.5  # symbols in a factor
 
 @dataclass(frozen=True)
 class _Operands:
+    """One factor of the product."""
+
     value: Expr
     u: Expr
     power: Expr
@@ -84,12 +87,11 @@ def applies(sheet: Sheet, stage: Stage) -> bool:
 
 def ratio(sheet: Sheet, name: str, size: Expr) -> Expr:
     """size/|y| as an operand, in per cent unless it is tiny."""
-    y = sheet.symbol(name)
-    share = sheet.value(size) / abs(sheet.evaluation.derivation.values[name])
-    return sheet.term(
-        Frac(sheet.sign(size), y if sheet.value(symbol(name)) > 0 else Fence(y, "|", "|")),
-        Figure(share, _unit_for(share), is_uncertainty=True),
-    )
+    y, value = sheet.symbol(name), sheet.evaluation.derivation.values[name]
+    if value < 0:
+        y = Fence(y, "|", "|")
+    share = sheet.value(size) / abs(value)
+    return sheet.term(Frac(sheet.sign(size), y), Figure(share, _unit_for(share), is_uncertainty=True))
 
 
 def line_back(sheet: Sheet, name: str, size: Expr, share: Expr) -> Equation:
@@ -98,40 +100,61 @@ def line_back(sheet: Sheet, name: str, size: Expr, share: Expr) -> Equation:
 
 
 def blocks(sheet: Sheet, stage: Stage) -> Iterator[Block]:
+    """[u(y)/y]² = Σ[pᵢu(xᵢ)/xᵢ]², with a further term for each pair of correlated factors."""
     name, u = stage.name, operands.uncertainty(sheet, stage.name)
     powers, w = uncertain_powers(sheet.first, stage), ratio(sheet, name, u)
     back = line_back(sheet, name, u, w)
     if len(powers) > MOST_TERMS or sum(len(factor.symbols) for factor in powers) > MOST_TERMS:
-        plain = all(factor.op == "symbol" and factor.name not in operands.stages(sheet) for factor in powers)
-        if plain and not sheet.first.uncertainties.active_links(sheet.first.c(name)):
+        # Too many for a formula. A table can stand for it only if each factor is one independent input.
+        are_inputs = all(factor.op == "symbol" and factor.name not in operands.stages(sheet) for factor in powers)
+        if are_inputs and not sheet.first.uncertainties.active_links(sheet.first.c(name)):
             yield Paragraph(sheet.say("relative.table", y=sheet.symbol(name)), leads_in=True)
             yield from (_table(sheet, powers, w), Equations((back,)))
         return
     lines: list[Equation] = []
-    factors = [_factor(sheet, factor, lines) for factor in factors_of(sheet.first, stage)]
-    factors = [factor for factor in factors if sheet.value(factor.u)]
+    factors = []
+    for factor in factors_of(sheet.first, stage):
+        found = _factor(sheet, factor, lines)
+        if sheet.value(found.u):
+            factors.append(found)
+    lines += _combination(sheet, factors, w)
+    shape = sheet.formula(product(map(_raised, factors)), inline=True)
+    proportion = row(sheet.symbol(name), relation("∝"), shape)
+    yield from sheet.introduced(sheet.say("relative.product", form=proportion), [*lines, back])
+
+
+def _raised(factor: _Operands) -> Expr:
+    if factor.power.value == 1:
+        return factor.value
+    return factor.value**factor.power
+
+
+def _combination(sheet: Sheet, factors: list[_Operands], w: Expr) -> list[Equation]:
+    """The lines from the factors' uncertainties to the relative one, w, with any covariance that it needs."""
     unit = sheet.figure(w).unit
-    terms = [operands.scaled(unsigned(f.power), f.u / f.value) ** 2 for f in factors]
-    shares = [unsigned(share) for share in term_values(sheet, [f.u / f.value for f in factors], unit)]
-    via = [operands.scaled(unsigned(f.power), share) ** 2 for f, share in zip(factors, shares, strict=True)]
+    ratios = [factor.u / factor.value for factor in factors]
+    terms = []
+    via = []  # the same terms, with each ratio worked out
+    for factor, own_ratio, worked_out in zip(factors, ratios, term_values(sheet, ratios, unit), strict=True):
+        terms.append(operands.scaled(unsigned(factor.power), own_ratio) ** 2)
+        via.append(operands.scaled(unsigned(factor.power), unsigned(worked_out)) ** 2)
+    lines: list[Equation] = []
     for a, b in combinations(factors, 2):
         if covariance := _covariance(sheet, a, b, lines):
-            terms.append(twice(a.power, b.power, covariance / (a.value * b.value)))
-            via += term_values(sheet, terms[-1:], unit**2)
+            cross_term = twice(a.power, b.power, covariance / (a.value * b.value))
+            terms.append(cross_term)
+            via += term_values(sheet, [cross_term], unit**2)
     is_correlated = len(terms) > len(factors)
     if len(terms) == 1:
         only = factors[0]
-        lines.append(
-            sheet.line(w, operands.scaled(unsigned(only.power), only.u / operands.magnitude(sheet, only.value)))
-        )
+        formula = operands.scaled(unsigned(only.power), only.u / operands.magnitude(sheet, only.value))
+        lines.append(sheet.line(w, formula))
     elif len(terms) <= _MOST_UNDER_A_ROOT and not is_correlated:
         lines.append(sheet.line(w, sqrt(total(terms)), via=sqrt(total(via))))
     else:
         square = sheet.term(sheet.formula(w**2), Figure(sheet.value(w) ** 2, unit**2))
         lines += [sheet.line(square, total(terms), via=total(via)), sheet.line(w, sqrt(square), shown_as=EMPTY)]
-    shape = product(f.value if f.power.value == 1 else f.value**f.power for f in factors)
-    proportion = row(sheet.symbol(name), relation("∝"), sheet.formula(shape, inline=True))
-    yield from sheet.introduced(sheet.say("relative.product", form=proportion), [*lines, back])
+    return lines
 
 
 def _unit_for(share: Decimal) -> Unit:
@@ -173,19 +196,20 @@ def _factor(sheet: Sheet, factor: Factor, lines: list[Equation]) -> _Operands:
 
 
 def _covariance(sheet: Sheet, a: _Operands, b: _Operands, lines: list[Equation]) -> Expr | None:
+    """Of two factors, with its lines added; None if they are uncorrelated."""
     propagation = propagation_of(sheet)
     pairs = []
     for x in a.slopes:
         pairs += [(x, z) for z in b.slopes if propagation.is_correlated(x, z)]
     for pair in pairs:
         lines.extend(propagation.covariance_lines(*pair))
-    terms = [
-        operands.scaled(a.slopes[x], operands.scaled(b.slopes[z], operands.covariance(sheet, x, z))) for x, z in pairs
-    ]
+    terms = []
+    for x, z in pairs:
+        terms.append(operands.scaled(a.slopes[x], operands.scaled(b.slopes[z], operands.covariance(sheet, x, z))))
     formula = total(terms)
-    if formula == ZERO or formula.op == "symbol":
-        if formula == ZERO:
-            return None
+    if formula == ZERO:
+        return None
+    if formula.op == "symbol":  # the covariance of two quantities, which has its own line
         return formula
     figure = Figure(sheet.value(formula), sheet.figure(a.value).unit * sheet.figure(b.value).unit)
     covariance = sheet.term(signs.applied(signs.letter("u"), sheet.sign(a.value), sheet.sign(b.value)), figure)
@@ -200,18 +224,12 @@ def _table(sheet: Sheet, powers: Mapping[Expr, Decimal], w: Expr) -> ReportTable
         share = Figure(sheet.value(formula), unit)
         sheet.check_arithmetic(formula, share)
         terms.append((exponent_expr(power) * sheet.term(EMPTY, share)) ** 2)
-        rows.append(
-            [(sheet.sign(factor),), (sheet.formula(exponent_expr(power), inline=True),), (sheet.quantity(share),)]
-        )
+        rows.append(row_of(sheet.sign(factor), sheet.formula(exponent_expr(power), inline=True), sheet.quantity(share)))
     sheet.check_arithmetic(sqrt(total(terms)), sheet.figure(w))
     columns = (
         Column(sheet.say("table.factor")),
         Column(sheet.say("table.power"), "right"),
         Column(sheet.say("table.relative"), "right"),
     )
-    return ReportTable(
-        columns,
-        rows,
-        [[(signs.sloped(sheet.sign(w)),), (), (sheet.quantity(sheet.figure(w)),)]],
-        caption=sheet.say("captions.factors"),
-    )
+    combined: list[Text] = [(signs.sloped(sheet.sign(w)),), (), (sheet.quantity(sheet.figure(w)),)]
+    return ReportTable(columns, rows, [combined], caption=sheet.say("captions.factors"))
