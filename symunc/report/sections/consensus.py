@@ -14,13 +14,16 @@ from symunc.report.digits import Figure, among
 from symunc.report.document import Axes, Block, Column, Equation, Heading, Paragraph, Plot, ReportTable, Text, Trace
 from symunc.report.numerals import unit_symbol
 from symunc.report.plot_limits import MOST_PLOTS
+from symunc.report.sections.cells import row_of
 from symunc.report.sheet import MOST_TERMS, Sheet, typed
 from symunc.report.tables import axis_label, headed, matrix
 from symunc.units.parse import PERCENT
 from symunc.units.unit import ONE_UNIT, Unit
 
 _CHI_SQUARED = Script(signs.letter("χ"), sup=digits(2))
-_X, _G = (signs.indexed(signs.letter(letter), "i") for letter in "xg")
+_X = signs.indexed(signs.letter("x"), "i")
+_G = signs.indexed(signs.letter("g"), "i")  # a normalised weight
+_BAND_FACTOR = 2  # the phrase plot.band says ± 2u
 _SMALLEST_CHECKED = Decimal("1e-30")  # a weight is kept to a fixed number of decimal places
 _LEAST_PRINTED = Decimal("0.0001")  # a probability; the catalogues spell it out
 
@@ -65,6 +68,8 @@ def _agreement(sheet: Sheet, found: Weighting) -> Text:
 
 
 class _Mean:
+    """The weighted mean. Its weights are w at τ = 0, and w′ where an excess spread τ between the results is added."""
+
     def __init__(self, sheet: Sheet, found: Weighting) -> None:
         self.sheet, self.found, self.declared = sheet, found, found.declared
         self.unit = sheet.unit(found.declared.name)
@@ -99,10 +104,10 @@ class _Mean:
         yield Paragraph(text, leads_in=True)
         yield self.table()
         if found.inverse is not None and len(self.x) <= LARGEST_PRINTED_MATRIX:
-            yield Paragraph(
-                sheet.say("consensus.matrix", unit=unit_symbol(self.unit**-2) if self.unit.parts else "1"),
-                leads_in=True,
-            )
+            unit: Math | str = "1"
+            if self.unit.parts:
+                unit = unit_symbol(self.unit**-2)
+            yield Paragraph(sheet.say("consensus.matrix", unit=unit), leads_in=True)
             yield self.matrix(found.inverse)
         yield from sheet.introduced(sheet.say("consensus.test"), self.test())
         yield Paragraph(_agreement(sheet, found))
@@ -124,6 +129,7 @@ class _Mean:
         return self.sheet.line(result, total(terms), shown_as=shown_as)
 
     def test(self) -> list[Equation]:
+        """The mean at τ = 0, and the χ² of the results about it."""
         sheet, w_i = self.sheet, _weight(self.letter, signs.letter("i"))
         # Counting from the first result keeps the weights' digits few, however closely the results agree.
         origin = self.x[0]
@@ -145,6 +151,7 @@ class _Mean:
         return self.sheet.term(EMPTY, Figure(value, self.unit**-2))
 
     def matrix(self, inverse: Matrix) -> ReportTable:
+        """The inverse of the results' covariance matrix. Each row adds up to that result's weight."""
         sheet, members = self.sheet, self.declared.members
         for entries, w in zip(inverse, self.w, strict=True):
             sheet.check_arithmetic(total(map(self.entry, entries)), sheet.figure(w))
@@ -162,7 +169,9 @@ class _Mean:
         for x, value in zip(self.x, self.found.values, strict=True):
             d.append(self.sheet.term(EMPTY, Figure(clean_sum([value, -self.found.plain_mean]), self.unit)))
             self.sheet.check_arithmetic(x - self.mean, self.sheet.figure(d[-1]))
-        terms = [self.entry(inverse[i][i]) * d[i] ** 2 for i in range(len(d))]
+        terms = []
+        for i, deviation in enumerate(d):
+            terms.append(self.entry(inverse[i][i]) * deviation**2)
         for i, j in combinations(range(len(d)), 2):
             if inverse[i][j]:
                 terms.append(2 * self.entry(inverse[i][j]) * d[i] * d[j])
@@ -176,6 +185,7 @@ class _Mean:
         return [among(deviation, largest, ONE_UNIT) for deviation in z]
 
     def excess(self, name: str) -> Iterator[Block]:
+        """τ by the closed form of DerSimonian and Laird, or by Mandel and Paule's condition, and what it adds to u."""
         sheet, count = self.sheet, self.sheet.term(signs.N, typed(len(self.x)))
         if self.declared.method == "dersimonian-laird":
             squares = [w**2 for w in self.w]
@@ -233,8 +243,8 @@ class _Mean:
                 figures.append(sheet.figure(final))
             if abs(weight.value) > _SMALLEST_CHECKED:
                 sheet.check_arithmetic(final / self.final_whole, weight)
-            cells: list[Text] = [(sheet.number(figure),) for figure in (*figures, weight)]
-            rows.append([(str(place + 1),), (sheet.sign(x),), *cells])
+            figures.append(weight)
+            rows.append(row_of(str(place + 1), sheet.sign(x), *map(sheet.number, figures)))
         return ReportTable(tuple(columns), rows, caption=sheet.say("captions.members"))
 
 
@@ -259,19 +269,18 @@ def _in(figure: Figure, unit: Unit) -> Figure:
 def _plot(sheet: Sheet, found: Weighting, number: int) -> Plot:
     name, word = found.declared.name, sheet.language.word
     factor = sheet.unit(name).factor
-    mean, U = float(sheet.evaluation.derivation.values[name] / factor), float(2 * sheet.first.u[name] / factor)
+    mean = float(sheet.evaluation.derivation.values[name] / factor)
+    U = float(_BAND_FACTOR * sheet.first.u[name] / factor)
+    values, bars = [], []
+    for value, u in zip(found.values, found.u, strict=True):
+        values.append(float(value / factor))
+        bars.append(float(_BAND_FACTOR * u / factor))
     places = list(range(1, len(found.values) + 1))
     span = [0.5, len(places) + 0.5]
     traces = (
         Trace("band", span, [mean - U] * 2, word("plot.band"), upper=[mean + U] * 2),
         Trace("line", span, [mean] * 2, word("plot.mean")),
-        Trace(
-            "points",
-            places,
-            [float(value / factor) for value in found.values],
-            word("plot.results"),
-            y_errors=[float(2 * u / factor) for u in found.u],
-        ),
+        Trace("points", places, values, word("plot.results"), y_errors=bars),
     )
     return Plot(
         f"consensus-{number}",

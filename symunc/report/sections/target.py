@@ -61,8 +61,14 @@ def _is_exact(sheet: Sheet, name: str) -> bool:
 
 
 def _sign(sheet: Sheet, name: str, planning: Planning) -> Math:
-    letter = signs.letter("U" if planning.declared.expanded else "u", sheet.language.word("math.target"))
+    letter = signs.letter(_letter(planning), sheet.language.word("math.target"))
     return signs.applied(letter, sheet.symbol(name))
+
+
+def _letter(planning: Planning) -> str:
+    if planning.declared.expanded:
+        return "U"
+    return "u"
 
 
 def _stated(sheet: Sheet, name: str, planning: Planning) -> Figure:
@@ -103,13 +109,17 @@ class _Plan:
             text = sheet.say("target.maximum")
         else:
             text = sheet.say("target.method")
-        if any(planning.inputs[source].cross for source in self.sources):
+        allowances = [planning.inputs[source] for source in self.sources]
+        if any(allowance.cross for allowance in allowances):
             text += (" ", *sheet.say("target.correlated"))
-        if any(planning.inputs[source].cancels for source in self.sources):
+        if any(allowance.cancels for allowance in allowances):
             text += (" ", *sheet.say("target.cancels"))
         if not _is_exact(sheet, self.name):
             text += (" ", *sheet.say("target.first-order"))
-        yield from sheet.introduced(text, [line for source in self.sources for line in self.allowance(source)])
+        lines: list[Equation] = []
+        for source in self.sources:
+            lines.extend(self.allowance(source))
+        yield from sheet.introduced(text, lines)
         counts: list[Equation] = []
         for source in self.sources:
             counts.extend(self.readings(source))
@@ -119,6 +129,7 @@ class _Plan:
             yield sheet.paragraph("target.more", count=len(planning.inputs) - len(self.sources))
 
     def goal(self) -> list[Block]:
+        """The target beside what is achieved, and the standard uncertainty that it comes to."""
         sheet, planning, result = self.sheet, self.planning, self.sheet.evaluation.outputs[self.name]
         lines = []
         if planning.stated.relative:
@@ -129,21 +140,29 @@ class _Plan:
             lines.append(sheet.line(self.target, self.stated / coverage_operand(sheet, result.coverage)))
         goal = planning.stated.value / self.unit.factor
         achieved = enough_for(Figure(planning.achieved, self.unit), goal.compare)
-        sign = signs.applied(signs.letter("U" if planning.declared.expanded else "u"), sheet.symbol(self.name))
-        text = sheet.say(
-            "target.intro-met" if planning.is_met else "target.intro-missed",
-            target=sheet.stating(sheet.sign(self.stated), sheet.figure(self.stated)),
-            achieved=sheet.stating(sign, achieved),
-        )
+        sign = signs.applied(signs.letter(_letter(planning)), sheet.symbol(self.name))
+        key = "target.intro-missed"
+        if planning.is_met:
+            key = "target.intro-met"
+        target = sheet.stating(sheet.sign(self.stated), sheet.figure(self.stated))
+        text = sheet.say(key, target=target, achieved=sheet.stating(sign, achieved))
         if planning.k is not None:
             text += (" ", *sheet.say("target.k-held"))
         return sheet.introduced(text, lines) or [Paragraph(text)]
 
     def allowance(self, source: str) -> Iterator[Equation]:
+        """What the other inputs contribute, and the largest u or limit that this leaves for one.
+
+        With the input's own contribution v, u² = rest² + 2qv + v², where q comes from its correlations. The `room` is
+        the v at which u is the target.
+        """
         sheet, allowance = self.sheet, self.planning.inputs[source]
         c = operands.magnitude(sheet, operands.sensitivity(sheet, self.name, source))
-        letter = signs.letter("Δ" if self.is_maximum else "u", sheet.language.word("math.rest"))
-        rest = sheet.call(letter, sheet.symbol(source), Figure(allowance.rest, self.unit))
+        letter = "u"
+        if self.is_maximum:
+            letter = "Δ"
+        sign = signs.letter(letter, sheet.language.word("math.rest"))
+        rest = sheet.call(sign, sheet.symbol(source), Figure(allowance.rest, self.unit))
         if self.is_maximum:
             yield sheet.line(rest, self.limits_of_others(source))
             room = self.target - rest
@@ -171,29 +190,33 @@ class _Plan:
 
     def limits_of_others(self, source: str) -> Expr:
         sheet, allowance = self.sheet, self.planning.inputs[source]
-        limit = sum((part.bound for part in sheet.first.uncertainties.components[source]), NIL)
         own = operands.scaled(
             operands.magnitude(sheet, operands.sensitivity(sheet, self.name, source)),
-            sheet.call(signs.letter("Δ"), sheet.symbol(source), Figure(limit, sheet.unit(source))),
+            sheet.call(signs.letter("Δ"), sheet.symbol(source), self.present_limit(source)),
         )
         whole = Figure(allowance.rest + sheet.value(own), self.unit)
         return sheet.call(signs.letter("Δ"), sheet.symbol(self.name), whole) - own
+
+    def present_limit(self, source: str) -> Figure:
+        parts = self.sheet.first.uncertainties.components[source]
+        return Figure(sum((part.bound for part in parts), NIL), self.sheet.unit(source))
 
     def cross_line(self, source: str, cross: Expr) -> Equation:
         sheet, c = self.sheet, self.sheet.first.c(self.name)
         others = [other for other in sheet.first.uncertainties.covariances[source] if c.get(other)]
         if len(others) > MOST_TERMS:
             return sheet.given(cross)
-        terms = total(
-            operands.scaled(operands.sensitivity(sheet, self.name, other), operands.covariance(sheet, source, other))
-            for other in others
-        )
-        formula = terms / operands.uncertainty(sheet, source)
+        terms = []
+        for other in others:
+            slope = operands.sensitivity(sheet, self.name, other)
+            terms.append(operands.scaled(slope, operands.covariance(sheet, source, other)))
+        formula = total(terms) / operands.uncertainty(sheet, source)
         if c[source] > 0:
             return sheet.line(cross, formula)
         return sheet.line(cross, -formula)
 
     def readings(self, source: str) -> Iterator[Equation]:
+        """How many readings the allowed u takes, if their standard deviation stays as it is."""
         sheet, needed = self.sheet, self.planning.inputs[source].readings
         if needed is None or needed.exact is None:
             return
@@ -220,15 +243,13 @@ class _Plan:
             allowance = inputs[source]
             now = sheet.figure(operands.uncertainty(sheet, source))
             if self.is_maximum:
-                parts = sheet.first.uncertainties.components[source]
-                now = Figure(sum((part.bound for part in parts), NIL), sheet.unit(source))
-            if allowance.u is None:
-                if allowance.possible:
-                    allowed = sheet.say("target.any")
-                else:
-                    allowed = sheet.say("target.none")
+                now = self.present_limit(source)
+            if allowance.u is not None:
+                allowed: Text = (sheet.quantity(sheet.figure(self.largest(source))),)
+            elif allowance.possible:
+                allowed = sheet.say("target.any")
             else:
-                allowed = (sheet.quantity(sheet.figure(self.largest(source))),)
+                allowed = sheet.say("target.none")
             cells: list[Text] = [(sheet.symbol(source),), (sheet.quantity(now),), allowed]
             if has_readings:
                 cells.append(self.count(allowance.readings))
