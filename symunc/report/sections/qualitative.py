@@ -7,6 +7,7 @@ from decimal import Decimal
 from symunc.model.declarations.decisions import Qualitative
 from symunc.model.declare_relations import STANDARD_FACTORS
 from symunc.report.document import Block, Column, Inline, ReportTable, Strong
+from symunc.report.sections.cells import DASH
 from symunc.report.sheet import Sheet
 from symunc.units.parse import PERCENT
 
@@ -20,6 +21,8 @@ def section(sheet: Sheet) -> Iterator[Block]:
 
 
 def outcome_text(sheet: Sheet, test: Qualitative) -> tuple[Inline, ...]:
+    """The one outcome of a test, or the share of each among its repetitions."""
+
     def word(outcome: bool | str) -> str:
         if isinstance(outcome, str):
             return outcome
@@ -35,7 +38,10 @@ def outcome_text(sheet: Sheet, test: Qualitative) -> tuple[Inline, ...]:
         return text
     shares: list[Inline] = []
     for state in test.states or (True, False):
-        share = sheet.fixed(Decimal(counted[state]) / count, int(100 * counted[state] % count > 0), PERCENT)
+        places = 1
+        if 100 * counted[state] % count == 0:  # a whole number of per cent
+            places = 0
+        share = sheet.fixed(Decimal(counted[state]) / count, places, PERCENT)
         shares += ["; ", Strong(word(state)), " ", share, f" ({counted[state]}/{count})"]
     return sheet.say("qualitative.repeated", shares=tuple(shares[1:]))
 
@@ -46,7 +52,7 @@ def _factors(sheet: Sheet, test: Qualitative) -> ReportTable:
         if factor in STANDARD_FACTORS:
             name, error, shape = (sheet.say(f"qualitative.{factor}.{key}") for key in ("name", "error", "distribution"))
         else:
-            name, error, shape = (factor,), ("–",), ("–",)
+            name, error, shape = (factor,), DASH, DASH
         rows.append([name, error, shape, sheet.say(f"ratings.{rating}")])
     headers = ("qualitative.factor", "qualitative.error", "table.distribution", "qualitative.influence")
     return ReportTable(
