@@ -7,11 +7,12 @@ from symunc.decide.claims import Verdict
 from symunc.notation.nodes import EMPTY, Math
 from symunc.propagate.rounding import place_of
 from symunc.report import operands, signs
-from symunc.report.digits import Figure
+from symunc.report.digits import USUAL_DIGITS, Figure
 from symunc.report.document import Block, Column, Equation, Paragraph, ReportTable, Strong, Text
 from symunc.report.sheet import Sheet, typed
 
 _LARGEST_QUOTED = 200  # symbols and operations of a derivative that is printed beside the claimed one
+_MOST_DIGITS = 20  # of a derived figure, however long the claim is
 
 
 def section(sheet: Sheet) -> Iterator[Block]:
@@ -28,11 +29,7 @@ def section(sheet: Sheet) -> Iterator[Block]:
 def table(sheet: Sheet) -> ReportTable:
     rows: list[list[Text]] = []
     for index, verdict in enumerate(sheet.evaluation.verdicts, 1):
-        figure = verdict.claim.figure
-        if figure:
-            claimed: Text = (sheet.quantity(typed(figure.number, verdict.unit)),)
-        else:
-            claimed = sheet.say("claims.a-formula")
+        claimed = _claimed(sheet, verdict)
         derived = (sheet.quantity(_beside_claim(verdict, verdict.derived)),)
         what = signs.sloped(_sign(sheet, verdict))
         rows.append(
@@ -51,19 +48,27 @@ def table(sheet: Sheet) -> ReportTable:
 
 def verdict(sheet: Sheet, found: Verdict) -> Text:
     """For the opening."""
-    figure, word = found.claim.figure, sheet.language.word("claims.holds" if found.agrees else "claims.fails")
-    if figure:
-        claimed: Text = (sheet.quantity(typed(figure.number, found.unit)),)
-    else:
-        claimed = sheet.say("claims.a-formula")
+    word = sheet.language.word("claims.fails")
+    if found.agrees:
+        word = sheet.language.word("claims.holds")
+    source = ""
+    if found.claim.source:
+        source = f" ({found.claim.source})"
     text = sheet.say(
         "claims.line",
         what=signs.sloped(_sign(sheet, found)),
-        claimed=claimed,
-        source=f" ({found.claim.source})" if found.claim.source else "",
+        claimed=_claimed(sheet, found),
+        source=source,
         derived=sheet.quantity(_beside_claim(found, found.derived)),
     )
     return (Strong(word, is_failure=not found.agrees), " ", *text)
+
+
+def _claimed(sheet: Sheet, verdict: Verdict) -> Text:
+    figure = verdict.claim.figure
+    if figure:
+        return (sheet.quantity(typed(figure.number, verdict.unit)),)
+    return sheet.say("claims.a-formula")
 
 
 def _beside_claim(verdict: Verdict, number: Decimal) -> Figure:
@@ -72,7 +77,7 @@ def _beside_claim(verdict: Verdict, number: Decimal) -> Figure:
     reach = 0
     if figure and number:
         reach = number.adjusted() - place_of(figure.number) + 2
-    return Figure(number * verdict.unit.factor, verdict.unit, least=min(max(reach, 4), 20))
+    return Figure(number * verdict.unit.factor, verdict.unit, least=min(max(reach, USUAL_DIGITS), _MOST_DIGITS))
 
 
 def _sign(sheet: Sheet, verdict: Verdict) -> Math:
@@ -98,6 +103,7 @@ def _verdict(sheet: Sheet, verdict: Verdict) -> Text:
 
 
 def _formulas(sheet: Sheet, verdict: Verdict) -> Iterator[Equation]:
+    """The claimed formula above the derived one, each with its value."""
     assert verdict.formula is not None
     claim, word = verdict.claim, sheet.language.word
     value: tuple[Math, ...] = ()

@@ -22,6 +22,7 @@ _SIDES = ("low", "high")
 
 
 def section(sheet: Sheet) -> Iterator[Block]:
+    """A rule that all decisions share is stated once before them, and else each before its first use."""
     conformities = sheet.evaluation.conformities
     rules = {found.tolerance.declared.rule for found in conformities.values()}
     for index, (name, found) in enumerate(conformities.items(), 1):
@@ -32,13 +33,12 @@ def section(sheet: Sheet) -> Iterator[Block]:
         if len(rules) > 1 and sheet.first_time(("rule", found.tolerance.declared.rule)):
             yield _rule(sheet, found)
         yield from _Decision(sheet, name, found).blocks()
+        plot_number = None
         if index <= MOST_PLOTS:
+            plot_number = index
             yield _diagram(sheet, name, found, index)
         if found.risk:
-            if index <= MOST_PLOTS:
-                yield from risk.blocks(sheet, name, found, index)
-            else:
-                yield from risk.blocks(sheet, name, found, None)
+            yield from risk.blocks(sheet, name, found, plot_number)
 
 
 def verdict(sheet: Sheet, name: str) -> Text:
@@ -63,9 +63,18 @@ def _verdict_word(sheet: Sheet, found: Conformity) -> Strong:
     return Strong(sheet.language.word(key), is_failure=found.verdict == "fail")
 
 
+def _finite_sides(low: Decimal, high: Decimal) -> Iterator[tuple[str, Decimal]]:
+    """A one-sided interval has an infinite limit, which is never printed."""
+    if low.is_finite():
+        yield "low", low
+    if high.is_finite():
+        yield "high", high
+
+
 def _specification(sheet: Sheet, name: str, found: Conformity) -> Text:
-    limits = zip(_SIDES, (found.lower, found.upper), strict=True)
-    ends = {side: sheet.quantity(exact(sheet, limit, name)) for side, limit in limits if limit.is_finite()}
+    ends = {}
+    for side, limit in _finite_sides(found.lower, found.upper):
+        ends[side] = sheet.quantity(exact(sheet, limit, name))
     return sheet.say(f"specification.{'-'.join(ends)}", **ends)
 
 
@@ -87,6 +96,7 @@ def exact(sheet: Sheet, value: Decimal, name: str) -> Figure:
     """A stated value in the output's unit, with all its digits."""
     unit = sheet.unit(name)
     if value:
+        # Rounding drops the noise of the conversion, and adding zero turns 1E+2 back into 100.
         return typed(Decimal(f"{value / unit.factor:.40e}").normalize() + 0, unit)
     return typed(NIL, unit)
 
@@ -113,25 +123,23 @@ def _acceptance_limit(sheet: Sheet, name: str, found: Conformity, value: Decimal
 def _accepted(sheet: Sheet, name: str, found: Conformity) -> Text:
     if found.acceptance is None:
         return sheet.say("acceptance.none")
-    ends = {
-        side: sheet.quantity(_acceptance_limit(sheet, name, found, end))
-        for side, end in zip(_SIDES, found.acceptance, strict=True)
-        if end.is_finite()
-    }
+    ends = {}
+    for side, end in _finite_sides(*found.acceptance):
+        ends[side] = sheet.quantity(_acceptance_limit(sheet, name, found, end))
     return sheet.say(f"acceptance.{'-'.join(ends)}", **ends)
 
 
 class _Decision:
+    """The letters are those of JCGM 106: T for a tolerance limit, A for an acceptance limit, and w for a guard band."""
+
     def __init__(self, sheet: Sheet, name: str, found: Conformity) -> None:
         self.sheet, self.name, self.found = sheet, name, found
         self.result, self.unit = sheet.evaluation.outputs[name], sheet.unit(name)
         self.y = centre(sheet, name)
         self.U = operands.half_width(sheet, self.result, self.result.method)
-        self.limits = {
-            side: self.on_side("T", side, exact(sheet, limit, name))
-            for side, limit in zip(_SIDES, (found.lower, found.upper), strict=True)
-            if limit.is_finite()
-        }
+        self.limits: dict[str, Expr] = {}
+        for side, limit in _finite_sides(found.lower, found.upper):
+            self.limits[side] = self.on_side("T", side, exact(sheet, limit, name))
 
     def on_side(self, letter: str, side: str, figure: Figure) -> Expr:
         return self.sheet.term(signs.letter(letter, self.sheet.language.word(f"math.{side}-limit")), figure)
@@ -153,12 +161,14 @@ class _Decision:
 
     def interval_ends(self) -> list[Expr]:
         sheet, outcome = self.sheet, self.result.headline
-        return [
-            sheet.term(signs.letter("y", sheet.language.word(f"math.{side}")), sheet.beside(end, outcome.U, self.unit))
-            for side, end in zip(_SIDES, outcome.interval, strict=True)
-        ]
+        ends = []
+        for side, end in zip(_SIDES, outcome.interval, strict=True):
+            sign = signs.letter("y", sheet.language.word(f"math.{side}"))
+            ends.append(sheet.term(sign, sheet.beside(end, outcome.U, self.unit)))
+        return ends
 
     def four_cases(self) -> Iterator[Block]:
+        """Without a decision rule: where the result's interval lies against the limits."""
         sheet, case = self.sheet, self.found.case
         low, high = self.interval_ends()
         if self.result.headline.ends:
@@ -170,6 +180,7 @@ class _Decision:
         yield Paragraph((*sheet.say(f"conformity.case-{case}"), " ", statement))
 
     def by_acceptance_limits(self) -> Iterator[Block]:
+        """With a decision rule: its guard bands, the acceptance limits, and where the estimate lies against those."""
         sheet, found = self.sheet, self.found
         given, lines = self.uncertainty_ratio()
         bands = self.guard_bands(given, lines)
@@ -273,6 +284,7 @@ class _Decision:
         return sheet.introduced(sheet.say("conformity.trials"), [line])
 
     def probability(self, spread: Decimal, probability: Decimal) -> list[Block]:
+        """The probability of conformity (JCGM 106, clause 7), for a normal distribution or Student's t."""
         sheet, dof = self.sheet, self.found.dof
         u = operands.standard(sheet, self.name, spread, sheet.sign(self.y))
         if dof.is_finite():
@@ -303,11 +315,16 @@ def _diagram(sheet: Sheet, name: str, found: Conformity, index: int) -> Plot:
     # The shaded part is where an estimate passes. Under the four cases it is the interval that must lie in it.
     if found.rule is FOUR_CASES:
         shaded, label = tolerance, word("plot.allowed")
+        limit_label = word("plot.limit")
     else:
         shaded, label = found.acceptance or (NIL, NIL), word("plot.accepted")
+        limit_label = word("plot.tolerance")
     is_shaded = found.rule is FOUR_CASES or found.acceptance is not None
     limits = [limit for limit in tolerance if limit.is_finite()]
-    shown = [low, high, *limits, *(end for end in shaded if is_shaded and end.is_finite())]
+    shown = [low, high, *limits]
+    if is_shaded:
+        shown += [end for end in shaded if end.is_finite()]
+    # If all of these coincide, their size sets the margin, and at zero the unit does.
     margin = (max(shown) - min(shown)) / 4 or abs(max(shown)) / 10 or factor
     start, end = min(shown) - margin, max(shown) + margin
 
@@ -315,13 +332,12 @@ def _diagram(sheet: Sheet, name: str, found: Conformity, index: int) -> Plot:
         return [float(value / factor) for value in values]
 
     traces = [
-        Trace("rule", floats(*limits), label=word("plot.limit" if found.rule is FOUR_CASES else "plot.tolerance")),
+        Trace("rule", floats(*limits), label=limit_label),
         Trace("bar", floats(low, outcome.centre, high), label=word("plot.result")),
     ]
     if is_shaded:
-        traces.insert(
-            0, Trace("allowed", floats(max(shaded[0], start), min(shaded[1], end)), floats(start, end), label)
-        )
+        visible = floats(max(shaded[0], start), min(shaded[1], end))
+        traces.insert(0, Trace("allowed", visible, floats(start, end), label))
     return Plot(
         f"conformity-{index}",
         sheet.say("conformity.caption", y=sheet.symbol(name)),

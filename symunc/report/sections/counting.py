@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 
@@ -19,12 +20,17 @@ from symunc.report.sheet import MOST_TERMS, Sheet
 from symunc.report.tables import axis_label
 
 _U = Accent("tilde", signs.letter("u"))
-_PLOTTED_DEVIATIONS = 3.5
+_PLOTTED_DEVIATIONS = 3.5  # on each side of a normal density, which by then has all but vanished
+_SAME = Decimal("1e-40")  # relative; a smaller difference is noise of the working precision
 _COUNT_DIGITS = 6  # a supposed count is no whole number, and its difference from the background is what matters
 _DEEPEST_CHAIN, _LONGEST_FORMULA = 4, 120  # stages, and nodes
 
 
 def blocks(sheet: Sheet, found: CountingLimits, probabilities: Text) -> Iterator[Block]:
+    """The decision threshold y* = k₁₋α·ũ(0), and the detection limit y# = y* + k₁₋β·ũ(y#).
+
+    ũ(y) is the standard uncertainty that the result would have if its true value were y.
+    """
     name = found.declared.name
     k_alpha = quantile_operand(sheet, "k", "α", found.k_alpha)
     k_beta = quantile_operand(sheet, "k", "β", found.k_beta)
@@ -60,10 +66,9 @@ class _Supposition:
     def __init__(self, sheet: Sheet, found: CountingLimits, supposed: Supposed) -> None:
         self.sheet, self.supposed = sheet, supposed
         self.name, self.gross = found.declared.name, found.gross
-        self.changed = {
-            name: sheet.term(_tilde(sheet.symbol(name)), Figure(supposed.values[name], sheet.unit(name)))
-            for name in supposed.changed
-        }
+        self.changed: dict[str, Expr] = {}
+        for name in supposed.changed:
+            self.changed[name] = sheet.term(_tilde(sheet.symbol(name)), Figure(supposed.values[name], sheet.unit(name)))
         count = Figure(supposed.count, sheet.unit(self.gross), least=_COUNT_DIGITS)
         self.changed[self.gross] = sheet.term(_tilde(sheet.symbol(self.gross)), count)
 
@@ -101,7 +106,7 @@ class _Supposition:
         if source == name:
             return ONE, []
         usual = operands.sensitivity(sheet, name, source)
-        if abs(sheet.value(usual) - value) <= abs(value) / 10**40:
+        if abs(sheet.value(usual) - value) <= _SAME * abs(value):
             return usual, []
         slope = sheet.term(_tilde(sheet.sign(usual)), Figure(value, sheet.figure(usual).unit))
         formula = self.derivative(name, source, depth=0)

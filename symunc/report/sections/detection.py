@@ -8,6 +8,7 @@ from symunc.decide.line_detection import LineLimits
 from symunc.notation.nodes import EQUALS, row
 from symunc.report import signs
 from symunc.report.document import Block, Heading, Paragraph, Plot, Strong, Text
+from symunc.report.joining import separated
 from symunc.report.plot_limits import MOST_PLOTS
 from symunc.report.sections import counting, line_limits
 from symunc.report.sections.limit_signs import limit_operand
@@ -45,23 +46,25 @@ def verdict(sheet: Sheet, name: str) -> Text:
     """For the opening: whether the effect is detected, and the limits."""
     found = sheet.evaluation.detections[name]
     limits: dict[str, Decimal | None] = {"threshold": found.threshold, "limit": found.limit}
-    if isinstance(found, LineLimits):
-        limits["quantification"] = found.quantification
     source = "ISO 11929"
     if isinstance(found, LineLimits):
+        limits["quantification"] = found.quantification
         source = "DIN 32645"
-    text = (_statement(sheet, found), " ", *sheet.say("detection.by", source=source))
-    for position, (key, value) in enumerate(limits.items()):
-        if position:
-            text += (", ",)
-        else:
-            text += (" ",)
+    stated = []
+    for key, value in limits.items():
         if value is None:
-            text += sheet.say(f"detection.no-{key}")
+            stated.append(sheet.say(f"detection.no-{key}"))
         else:
             operand = limit_operand(sheet, name, key, value)
-            text += sheet.say(f"detection.{key}", value=sheet.quantity(sheet.figure(operand)))
-    return (*text, ".")
+            stated.append(sheet.say(f"detection.{key}", value=sheet.quantity(sheet.figure(operand))))
+    return (
+        _statement(sheet, found),
+        " ",
+        *sheet.say("detection.by", source=source),
+        " ",
+        *separated(", ", stated),
+        ".",
+    )
 
 
 def _statement(sheet: Sheet, found: DetectionLimits) -> Strong:

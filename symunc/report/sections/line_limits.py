@@ -20,6 +20,10 @@ _PLOTTED_BEYOND = 1.3  # times the largest limit
 
 
 def blocks(sheet: Sheet, found: LineLimits, probabilities: Text) -> Iterator[Block]:
+    """h(x) is the standard uncertainty of a content x that is read back from the line, and each limit a multiple of it.
+
+    That assumes a straight line whose points all scatter alike.
+    """
     name, fit = found.declared.name, found.fit
     unit, x = sheet.unit(name), signs.letter("x")
     given = {
@@ -33,7 +37,8 @@ def blocks(sheet: Sheet, found: LineLimits, probabilities: Text) -> Iterator[Blo
     h = signs.letter("h")
     at_zero = sheet.call(h, digits(0), Figure(found.at_zero, unit))
     lines = [
-        *(sheet.given(given[key]) for key in ("mean", "S")),
+        sheet.given(given["mean"]),
+        sheet.given(given["S"]),
         sheet.line(given["s_x"], s / operands.magnitude(sheet, symbol(fit.declared.names[1]))),
         sheet.line(at_zero, given["s_x"] * sqrt(1 / given["p"] + 1 / given["n"] + given["mean"] ** 2 / given["S"])),
     ]
@@ -52,6 +57,7 @@ def blocks(sheet: Sheet, found: LineLimits, probabilities: Text) -> Iterator[Blo
     if found.quantification is None:
         yield sheet.paragraph("line.no-quantification")
         return
+    # This limit stands on both sides of its equation, so the lines confirm a solution and do not find it.
     limit = limit_operand(sheet, name, "quantification", found.quantification)
     t = quantile_operand(sheet, "t", "α", found.t_two_sided, halved=True)
     formula: Expr = substitute(SPREAD, given | {"x": limit})

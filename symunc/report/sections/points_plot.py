@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from symunc.decide.conformity import VERDICTS
 from symunc.model.declarations.base import Numbers
 from symunc.points.cmc import stated
 from symunc.points.table import PointTable
@@ -17,7 +18,7 @@ from symunc.units.unit import Unit
 
 _STRETCHES = 200  # of a long table, each of which is drawn by its extremes
 _MOST_MARKED = 200  # points of a long table that fail
-_FAIL = 3  # in VERDICTS
+_FAIL = VERDICTS.index("fail")  # as a table's figures hold it
 _HEIGHT, _SHARED_HEIGHT = 1.9, 1.3  # inches
 
 
@@ -26,6 +27,7 @@ def plot(sheet: Sheet, table: PointTable, name: str, number: int) -> Plot:
     along, figures, unit = table.layout.along, table.figures, sheet.unit(name)
     x_label: Label = sheet.language.word("points.point")
     order, x = np.arange(table.size), np.arange(1.0, table.size + 1)
+    # The points go by their numbers unless another quantity tells them apart.
     if along != name and np.ptp(figures["value", along]):
         order, x_label = np.array(table.order), axis_label(sheet.symbol(along), sheet.unit(along))
         x = _in_unit(figures["value", along], sheet.unit(along))[order]
@@ -35,10 +37,14 @@ def plot(sheet: Sheet, table: PointTable, name: str, number: int) -> Plot:
 
     if name in sheet.evaluation.outputs:
         y, low, high = column("centre"), column("low"), column("high")
-        caption = [sheet.say("points.plot-long" if table.is_long else "points.plot", y=sheet.symbol(name))]
+        key = "points.plot"
+        if table.is_long:
+            key = "points.plot-long"
     else:
         y, u = column("value"), np.nan_to_num(column("u"))
-        low, high, caption = y - u, y + u, [sheet.say("points.plot-summed", y=sheet.symbol(name))]
+        low, high = y - u, y + u
+        key = "points.plot-summed"
+    caption = [sheet.say(key, y=sheet.symbol(name))]
     traces: list[Trace] = []
     failed = np.zeros(table.size, dtype=bool)
     if ("verdict", name) in figures:
@@ -50,11 +56,12 @@ def plot(sheet: Sheet, table: PointTable, name: str, number: int) -> Plot:
         traces += _long(sheet, x, y, (low, high), failed)
     else:
         traces += _short(sheet, x, y, (low, high), failed)
-    has_formula = name in table.capabilities and along != name
-    axes = [Axes(axis_label(sheet.symbol(name), unit), tuple(traces), _SHARED_HEIGHT if has_formula else _HEIGHT)]
-    if has_formula:
-        axes.append(_capability(sheet, table, name, x, column("U")))
+    y_label = axis_label(sheet.symbol(name), unit)
+    if name in table.capabilities and along != name:
+        axes = [Axes(y_label, tuple(traces), _SHARED_HEIGHT), _capability(sheet, table, name, x, column("U"))]
         caption.append(sheet.say("points.plot-cmc"))
+    else:
+        axes = [Axes(y_label, tuple(traces), _HEIGHT)]
     return Plot(f"points-{number}", run_together(caption), x_label, tuple(axes), sheet.language.decimal_sign)
 
 
@@ -84,6 +91,7 @@ def _short(sheet: Sheet, x: Numbers, y: Numbers, ends: tuple[Numbers, Numbers], 
 
 
 def _long(sheet: Sheet, x: Numbers, y: Numbers, ends: tuple[Numbers, Numbers], failed: Any) -> Iterator[Trace]:
+    """Each stretch of points by its mean and by the extremes of its intervals, so that no outlier is hidden."""
     starts = np.linspace(0, len(x), min(len(x), _STRETCHES), endpoint=False).astype(int)
     counts = np.diff(starts, append=len(x))
     middles = (np.add.reduceat(x, starts) / counts).tolist()
@@ -96,6 +104,7 @@ def _long(sheet: Sheet, x: Numbers, y: Numbers, ends: tuple[Numbers, Numbers], f
 
 
 def _capability(sheet: Sheet, table: PointTable, name: str, x: Numbers, U: Numbers) -> Axes:
+    """U at the points, under the curve of its stated formula."""
     unit = sheet.unit(name)
     a, b = stated(table.capabilities[name], unit, sheet.unit(table.layout.along), sheet.evaluation.style.digits)
     grid, kept = np.linspace(x.min(), x.max(), _STRETCHES), _thinned(len(x))

@@ -36,22 +36,25 @@ def verdict(sheet: Sheet, found: Comparison) -> Text:
 
 
 def _normalised_error(value: Decimal) -> Figure:
+    """With the digits that show on which side of 1 it lies."""
     return enough_for(Figure(value, least=3), lambda number: abs(number) <= 1)
 
 
 def _comparison(sheet: Sheet, found: Comparison) -> Iterator[Block]:
+    """The difference D, its expanded uncertainty, and Eₙ = D/U(D), with the reference independent of the result."""
     name = found.declared.name
     result, unit = sheet.evaluation.outputs[name], sheet.unit(name)
     reference = sheet.term(subscripted(sheet.symbol(name), upright("ref")), exact(sheet, found.value, name))
     u = sheet.call(signs.letter("u"), sheet.sign(reference), Figure(found.u.value, unit))
     U = operands.half_width(sheet, result, result.method)
     if result.headline.ends:
-        above = found.value > result.headline.centre
-        if above:
-            sign = signs.letter("y", sheet.language.word("math.high"))
-        else:
-            sign = signs.letter("y", sheet.language.word("math.low"))
-        end = sheet.term(sign, sheet.beside(result.headline.ends[above], result.headline.U, unit))
+        # An interval from Monte Carlo may be asymmetric, so the end on the reference's side counts.
+        low, high = result.headline.ends
+        side, value = "low", low
+        if found.value > result.headline.centre:
+            side, value = "high", high
+        sign = signs.letter("y", sheet.language.word(f"math.{side}"))
+        end = sheet.term(sign, sheet.beside(value, result.headline.U, unit))
         U = Expr("abs", end - centre(sheet, name))
     difference = sheet.term(signs.letter("D"), Figure(found.difference, unit))
     allowed = sheet.call(signs.letter("U"), sheet.sign(difference), Figure(found.U, unit))
@@ -72,8 +75,8 @@ def _comparison(sheet: Sheet, found: Comparison) -> Iterator[Block]:
     if found.normalised_error is not None:
         lines.append(sheet.line(sheet.term(_E_N, _normalised_error(found.normalised_error)), difference / allowed))
     yield from sheet.introduced(text, lines)
-    test = row(Fence(sheet.sign(difference), "|", "|"), relation("≤" if found.agrees else ">"), sheet.sign(allowed))
+    size = Fence(sheet.sign(difference), "|", "|")
     if found.agrees:
-        yield sheet.paragraph("reference.agrees", test=test)
+        yield sheet.paragraph("reference.agrees", test=row(size, relation("≤"), sheet.sign(allowed)))
     else:
-        yield sheet.paragraph("reference.differs", test=test)
+        yield sheet.paragraph("reference.differs", test=row(size, relation(">"), sheet.sign(allowed)))

@@ -16,6 +16,7 @@ from symunc.units.parse import PERCENT
 
 _ETA = signs.letter("η")
 _INTEGRAL = Glyphs("∫", "large")
+_MOST_PLACES = 6  # of a share in per cent
 
 
 def summary(sheet: Sheet, risk: Risk) -> Text:
@@ -23,6 +24,10 @@ def summary(sheet: Sheet, risk: Risk) -> Text:
 
 
 def blocks(sheet: Sheet, name: str, found: Conformity, plot_number: int | None) -> Iterator[Block]:
+    """The global risks of JCGM 106, 9.5, as integrals over the true value η.
+
+    g₀ is the density of the process, C the tolerance interval, and P(η) the chance that such an item is accepted.
+    """
     risk = found.risk
     assert risk is not None
     density, accepted = signs.applied(signs.letter("g", "0"), _ETA), signs.applied(signs.letter("P"), _ETA)
@@ -57,7 +62,7 @@ def _share(sheet: Sheet, share: Decimal) -> Math:
     smaller = min(share, 1 - share)
     places = 0
     if smaller:
-        places = min(-smaller.adjusted(), 6)
+        places = min(-smaller.adjusted(), _MOST_PLACES)
     return sheet.fixed(share, places, PERCENT)
 
 
@@ -98,7 +103,8 @@ def _plot(sheet: Sheet, name: str, found: Conformity, risk: Risk, number: int) -
     true_values = (risk.true_values / factor).tolist()
     limits = [float(end) / factor for end in (found.lower, found.upper) if end.is_finite()]
     start, end = min(true_values[0], *limits), max(true_values[-1], *limits)
-    start, end = start - (end - start) / 20, end + (end - start) / 20
+    margin = (end - start) / 20
+    start, end = start - margin, end + margin
     traces = [
         Trace("line", true_values, (risk.density * factor).tolist(), word("plot.process")),
         Trace("rule", limits, label=word("plot.tolerance")),
