@@ -1,6 +1,7 @@
 """The autocorrelation of one input's readings, and the formulas that allow for it."""
 
 from collections.abc import Iterator
+from math import ceil
 
 import numpy as np
 
@@ -20,8 +21,8 @@ from symunc.report.tables import axis_label
 
 _MOST_LISTED = 24  # lags; past these the plot stands for the table
 _LAGS_IN_A_ROW = 6
-_MOST_DOTTED = 60
-_FEWEST_LAGS_PLOTTED = 10
+_MOST_DOTTED = 60  # values; the dots of more would run together
+_FEWEST_LAGS_PLOTTED = 10  # so that a plot shows r beyond the few lags that are summed
 
 
 def coefficients(sheet: Sheet, name: str, found: Statistics) -> Iterator[Block]:
@@ -64,6 +65,7 @@ def formulas(sheet: Sheet, component: EvaluatedComponent, found: Statistics) -> 
 
 
 def plots(sheet: Sheet, name: str, found: Statistics) -> Iterator[Plot]:
+    """The readings in their order, and r against the lag."""
     dependence, word = _of(found), sheet.language.word
     if not dependence.squares:
         return
@@ -71,7 +73,7 @@ def plots(sheet: Sheet, name: str, found: Statistics) -> Iterator[Plot]:
     index = list(sheet.evaluation.inputs.statistics).index(name) + 1
 
     scaled, scale = series.scaled_deviations(found.kept)
-    stride = -(-found.count // MOST_PLOTTED)
+    stride = ceil(found.count / MOST_PLOTTED)
     numbers, deviations = list(range(1, found.count + 1, stride)), (scaled[::stride] * float(scale)).tolist()
     traces = [Trace("zero", ()), *_joined(numbers, deviations)]
     caption = sheet.say("autocorrelation.series-caption", x=x)
@@ -81,7 +83,7 @@ def plots(sheet: Sheet, name: str, found: Statistics) -> Iterator[Plot]:
     yield Plot(f"series-{index}", caption, word("autocorrelation.number"), (axes,), sign)
 
     r = np.concatenate([[1.0], dependence.r[: max(2 * dependence.last_lag, _FEWEST_LAGS_PLOTTED)]])
-    stride = -(-len(r) // MOST_PLOTTED)
+    stride = ceil(len(r) / MOST_PLOTTED)
     traces = [Trace("zero", ()), *_joined(list(range(0, len(r), stride)), r[::stride].tolist())]
     traces.append(Trace("rule", [dependence.last_lag], label=word("autocorrelation.summed")))
     caption = sheet.say("autocorrelation.caption", x=x)

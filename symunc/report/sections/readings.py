@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from symunc.algebra.tree import Expr, sqrt, substitute, symbol
+from symunc.classes import dataclass
 from symunc.estimate.component import EvaluatedComponent
 from symunc.estimate.outliers import OutlierTest
 from symunc.estimate.series import Sample
@@ -23,9 +24,9 @@ from symunc.report.statement import run_together
 from symunc.report.typed_readings import in_columns, one_reading
 from symunc.units.unit import Unit
 
-LONGEST_PRINTED = 60
-_SPANS_PRINTED = 8
-_MOST_WITH_PLOTS = 8
+LONGEST_PRINTED = 60  # readings; of more, only the number and the range are given
+_SPANS_PRINTED = 8  # of rows that were left out of a file
+_MOST_WITH_PLOTS = 8  # inputs
 
 
 def blocks(sheet: Sheet, component: EvaluatedComponent) -> Iterator[Block]:
@@ -171,8 +172,9 @@ def listed(sheet: Sheet, sample: Sample) -> Text:
 def _listing(sheet: Sheet, name: str, sample: Sample) -> Text:
     unit, x = sheet.unit(name), sheet.symbol(name)
     if len(sample) > LONGEST_PRINTED:
-        ends = (sample.reading(int(index)) for index in (sample.values.argmin(), sample.values.argmax()))
-        low, high = (sheet.quantity(one_reading(end, sample, unit)) for end in ends)
+        lowest, highest = sample.reading(int(sample.values.argmin())), sample.reading(int(sample.values.argmax()))
+        low = sheet.quantity(one_reading(lowest, sample, unit))
+        high = sheet.quantity(one_reading(highest, sample, unit))
         return sheet.say("readings.summary", x=x, count=sheet.number(typed(len(sample))), low=low, high=high)
     in_unit: Text = ()
     if unit.parts:
@@ -188,6 +190,7 @@ def _mean_line(sheet: Sheet, name: str, found: Statistics) -> Equation:
 
 
 def _lines(sheet: Sheet, component: EvaluatedComponent, found: Statistics) -> Iterator[Equation]:
+    """The mean, s and u (GUM 4.2.1 to 4.2.3), or u from a pooled s where one is given (4.2.4)."""
     name, options = component.input, found.options
     x, unit = sheet.symbol(name), sheet.unit(name)
     n = sheet.term(signs.N, typed(found.count))
@@ -207,54 +210,65 @@ def _lines(sheet: Sheet, component: EvaluatedComponent, found: Statistics) -> It
 
 
 def _test(sheet: Sheet, name: str, test: OutlierTest, given: Sample) -> Iterator[Block]:
-    unit, x = sheet.unit(name), sheet.symbol(name)
-
-    def reading(key: str, sign: Math) -> Expr:
-        return sheet.term(sign, one_reading(test.operands[key], given, unit))
-
-    letter = "G"
+    """The test's statistic against its critical value, and whether the suspect reading is removed."""
     if test.name == "dixon":
-        letter = "Q"
-    statistic = sheet.term(signs.letter(letter), Figure(test.statistic))
-    critical_sign, count = (
-        signs.letter(letter, sheet.language.word("math.critical")),
-        sheet.term(signs.N, typed(test.count)),
-    )
-    if test.name == "dixon":
-        ranks = {
-            "lowest": digits(1),
-            "second": digits(2),
-            "next_highest": row(sheet.sign(count), MINUS, digits(1)),
-            "highest": sheet.sign(count),
-        }
-        low, second, penultimate, high = (reading(key, signs.ranked(x, rank)) for key, rank in ranks.items())
-        gaps = second - low, high - penultimate
-        if sheet.value(gaps[0]) > sheet.value(gaps[1]):
-            gap, suspect = (gaps[0], low)
-        else:
-            gap, suspect = (gaps[1], high)
-        critical = sheet.term(critical_sign, typed(test.critical))
-        lines = [sheet.line(statistic, gap / (high - low)) if test.statistic else sheet.given(statistic)]
+        working = _dixon(sheet, name, test, given)
     else:
-        suspect = reading("suspect", signs.indexed(x))
-        mean = sheet.term(signs.mean(x), Figure(test.operands["mean"] * unit.factor, unit))
-        s = sheet.term(signs.letter("s"), Figure(test.operands["s"] * unit.factor, unit))
-        t, critical = (
-            sheet.term(signs.letter("t"), Figure(test.operands["t"])),
-            sheet.term(critical_sign, Figure(test.critical)),
-        )
-        lines = [
-            sheet.line(statistic, Expr("abs", suspect - mean) / s) if test.statistic else sheet.given(statistic),
-            sheet.line(critical, (count - 1) / sqrt(count) * sqrt(t**2 / (count - 2 + t**2))),
-        ]
-    yield from sheet.introduced(sheet.say(f"readings.{test.name}", n=sheet.stating(signs.N, typed(test.count))), lines)
-    comparison = row(
-        sheet.sign(statistic),
-        relation(">" if test.rejects else "≤"),
-        sheet.stating(critical_sign, sheet.figure(critical)),
-    )
-    yield sheet.paragraph(
-        "readings.removed" if test.rejects else "readings.kept",
-        test=comparison,
-        value=sheet.quantity(sheet.figure(suspect)),
-    )
+        working = _grubbs(sheet, name, test, given)
+    text = sheet.say(f"readings.{test.name}", n=sheet.stating(signs.N, typed(test.count)))
+    yield from sheet.introduced(text, working.lines)
+    key, sign = "readings.kept", "≤"
+    if test.rejects:
+        key, sign = "readings.removed", ">"
+    critical = sheet.stating(sheet.sign(working.critical), sheet.figure(working.critical))
+    comparison = row(sheet.sign(working.statistic), relation(sign), critical)
+    yield sheet.paragraph(key, test=comparison, value=sheet.quantity(sheet.figure(working.suspect)))
+
+
+@dataclass(frozen=True)
+class _TestWorking:
+    statistic: Expr
+    critical: Expr
+    suspect: Expr
+    lines: list[Equation]
+
+
+def _dixon(sheet: Sheet, name: str, test: OutlierTest, given: Sample) -> _TestWorking:
+    """Q is the wider of the gaps at the two ends, over the range. Its critical value is from a table."""
+    n = sheet.apart(signs.N)
+
+    def reading(key: str, rank: Math) -> Expr:
+        sign = signs.ranked(sheet.symbol(name), rank)
+        return sheet.term(sign, one_reading(test.operands[key], given, sheet.unit(name)))
+
+    lowest, second = reading("lowest", digits(1)), reading("second", digits(2))
+    next_highest, highest = reading("next_highest", row(n, MINUS, digits(1))), reading("highest", n)
+    gap, suspect = highest - next_highest, highest
+    if sheet.value(second - lowest) > sheet.value(gap):
+        gap, suspect = second - lowest, lowest
+    Q = sheet.term(signs.letter("Q"), Figure(test.statistic))
+    critical = sheet.term(signs.letter("Q", sheet.language.word("math.critical")), typed(test.critical))
+    return _TestWorking(Q, critical, suspect, [_statistic_line(sheet, Q, gap / (highest - lowest))])
+
+
+def _grubbs(sheet: Sheet, name: str, test: OutlierTest, given: Sample) -> _TestWorking:
+    """G is the largest deviation from the mean, over s. Its critical value follows from Student's t."""
+    unit, x = sheet.unit(name), sheet.symbol(name)
+    n = sheet.term(signs.N, typed(test.count))
+    suspect = sheet.term(signs.indexed(x), one_reading(test.operands["suspect"], given, unit))
+    mean = sheet.term(signs.mean(x), Figure(test.operands["mean"] * unit.factor, unit))
+    s = sheet.term(signs.letter("s"), Figure(test.operands["s"] * unit.factor, unit))
+    t = sheet.term(signs.letter("t"), Figure(test.operands["t"]))
+    G = sheet.term(signs.letter("G"), Figure(test.statistic))
+    critical = sheet.term(signs.letter("G", sheet.language.word("math.critical")), Figure(test.critical))
+    lines = [
+        _statistic_line(sheet, G, Expr("abs", suspect - mean) / s),
+        sheet.line(critical, (n - 1) / sqrt(n) * sqrt(t**2 / (n - 2 + t**2))),
+    ]
+    return _TestWorking(G, critical, suspect, lines)
+
+
+def _statistic_line(sheet: Sheet, statistic: Expr, formula: Expr) -> Equation:
+    if not sheet.value(statistic):  # if all readings are equal, the formula would divide by zero
+        return sheet.given(statistic)
+    return sheet.line(statistic, formula)
