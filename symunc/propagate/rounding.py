@@ -25,14 +25,18 @@ def round_result(value: Decimal, uncertainty: Decimal, digits: int, rounding: st
         if decimals is not None:
             exact = to_place(value, max(-decimals, place_of(exact)))
         return Rounded(exact, NIL)
-    # Quantiles and typed constants are doubles, whose last bit must not round 0.14 up to 0.15.
-    uncertainty = Decimal(f"{uncertainty:.13e}")
+    uncertainty = without_last_bits(uncertainty)
     rounded = to_digits(uncertainty, digits, ROUNDINGS[rounding])
     if value and place_of(rounded) < (finest := value.adjusted() + 1 - MOST_DIGITS):
         rounded = to_place(uncertainty, finest, ROUND_UP)
     if decimals is not None and place_of(rounded) < -decimals:
         rounded = to_place(uncertainty, -decimals, ROUNDINGS[rounding]) or UNITY.scaleb(-decimals)
     return Rounded(to_place(value, place_of(rounded)), rounded)
+
+
+def without_last_bits(uncertainty: Decimal) -> Decimal:
+    """Quantiles and typed constants are doubles, whose last bit must not round 0.14 up to 0.15."""
+    return Decimal(f"{uncertainty:.13e}")
 
 
 def to_digits(value: Decimal, digits: int, mode: str = ROUND_HALF_EVEN) -> Decimal:

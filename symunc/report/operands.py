@@ -1,6 +1,6 @@
 """The operands that several sections share, so that each has one sign and one figure throughout the report."""
 
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from operator import attrgetter
 
 from symunc.algebra.numeric import NIL
@@ -14,7 +14,7 @@ from symunc.propagate.coverage import whole_dof
 from symunc.propagate.methods.approximate import Approximation
 from symunc.propagate.methods.table import METHODS
 from symunc.propagate.outputs import OutputResult
-from symunc.propagate.rounding import round_result
+from symunc.propagate.rounding import round_result, to_digits, without_last_bits
 from symunc.report import signs
 from symunc.report.digits import USUAL_DIGITS, Figure, enough_for
 from symunc.report.sheet import Sheet, as_stated, typed
@@ -76,6 +76,8 @@ def uncertainty(sheet: Sheet, name: str) -> Expr:
             figure = _component_figure(sheet, parts[0])
         else:
             figure = Figure(sheet.first.u[name], sheet.unit(name))
+        if name in sheet.evaluation.outputs:
+            figure = _to_be_rounded(sheet, figure)
         if combined:
             return sheet.call(signs.letter("u", "c"), sheet.symbol(name), figure)
         return sheet.call(_U, sheet.symbol(name), figure)
@@ -100,14 +102,30 @@ def standard(sheet: Sheet, name: str, u: Decimal, of: Math) -> Expr:
 
 def half_width(sheet: Sheet, result: OutputResult, method: str) -> Expr:
     """The expanded uncertainty or the maximum error that one method finds."""
-    style, figure = sheet.evaluation.style, Figure(result.outcomes[method].U, sheet.unit(result.name))
-    if method == result.method and figure.value:
-        figure = enough_for(figure, lambda U: round_result(U, U, style.digits, style.rounding, None).uncertainty)
+    figure = Figure(result.outcomes[method].U, sheet.unit(result.name))
+    if method == result.method:
+        figure = _to_be_rounded(sheet, figure)
     if METHODS[method].is_worst_case:
         sign = signs.letter("Δ", _SUBSCRIPTS.get(method))
     else:
         sign = signs.letter("U", _SUBSCRIPTS.get(method))
     return sheet.call(sheet.apart(sign), sheet.symbol(result.name), figure)
+
+
+def _to_be_rounded(sheet: Sheet, figure: Figure) -> Figure:
+    """An uncertainty that the report goes on to round, with the digits that lead a reader to the same rounding."""
+    style = sheet.evaluation.style
+
+    def roundings(size: Decimal) -> tuple[Decimal, Decimal]:
+        stated = round_result(size, size, style.digits, style.rounding, None).uncertainty
+        if style.rounding == "up":
+            return stated, stated
+        # Many readers take a half upwards, so 0.08448 must not be printed as 0.0845 and then stated as 0.084.
+        return stated, to_digits(without_last_bits(size), style.digits, ROUND_HALF_UP)
+
+    if not figure.value:
+        return figure
+    return enough_for(figure, roundings)
 
 
 def types_are_combined_apart(sheet: Sheet) -> bool:
