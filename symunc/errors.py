@@ -27,8 +27,12 @@ class ModelError(Exception):
         self._place = place
 
     def __str__(self) -> str:
-        first_line = f"{self._place}: {self._cause}" if self._place else self._cause
-        return f"{first_line}\n  {self._remedy}" if self._remedy else first_line
+        message = self._cause
+        if self._place:
+            message = f"{self._place}: {message}"
+        if self._remedy:
+            message += f"\n  {self._remedy}"
+        return message
 
 
 def locate(error: ModelError, place: str) -> ModelError:

@@ -36,6 +36,7 @@ from symunc.propagate.outputs import OutputResult, Style, evaluate_output, style
 from symunc.sampling.plan import Plan
 from symunc.units.unit import Unit
 
+_MOST_BLAMED = 5  # inputs in a message, which keeps to a line
 _DOUBLE_RANGE = range(-307, 308)
 
 
@@ -83,7 +84,10 @@ class Evaluation:
         if a == b:
             return UNITY if self.u(a) else None
         product = self.first.u.get(a, NIL) * self.first.u.get(b, NIL)
-        return max(min(self.first.covariance(a, b) / product, UNITY), -UNITY) if product else None
+        if not product:
+            return None
+        r = self.first.covariance(a, b) / product
+        return max(min(r, UNITY), -UNITY)  # which rounding may pass in the last digit
 
     @cached_property
     def output_correlations(self) -> Mapping[tuple[str, str], Decimal | None]:
@@ -132,19 +136,26 @@ def evaluate(
             outputs[output.name] = evaluate_output(model, output, style, first, linearity, trials)
     decider, checker = Decider(model, style, inputs, first, outputs), ClaimChecker(model, inputs, first, outputs)
     curves = tuple(analyse_curve(curve, first, model.units) for curve in model.characteristics)
-    findings = (
-        *(finding for name, result in outputs.items() for finding in linearity.findings(name, result.method)),
-        *first.derivation.findings,
-        *implausible(first.derivation, inputs),
-        *data_file_findings(model),
-        *inputs.findings,
-        *_coverage_findings(style, inputs, first, outputs),
-        *(monte_carlo.findings(first) if monte_carlo else ()),
-        *extrapolations(inputs.fits, first.derivation.values),
-        *(finding for curve in curves for finding in curve.findings()),
-        *(finding for found in weightings.values() for finding in found.findings()),
-        *_unused_inputs(model, first),
-    )
+
+    # The report lists findings in this order.
+    findings: list[Finding] = []
+    for name, result in outputs.items():
+        findings += linearity.findings(name, result.method)
+    findings += first.derivation.findings
+    findings += implausible(first.derivation, inputs)
+    findings += data_file_findings(model)
+    findings += inputs.findings
+    findings += _too_few_readings(style, inputs)
+    findings += _coverage_findings(first, outputs)
+    if monte_carlo:
+        findings += monte_carlo.findings(first)
+    findings += extrapolations(inputs.fits, first.derivation.values)
+    for curve in curves:
+        findings += curve.findings()
+    for weighting in weightings.values():
+        findings += weighting.findings()
+    findings += _unused_inputs(model, first)
+
     return Evaluation(
         model,
         style,
@@ -160,7 +171,7 @@ def evaluate(
         plannings=decider.plannings(),
         curves=curves,
         verdicts=tuple(map(checker.check, model.claims)),
-        findings=findings,
+        findings=tuple(findings),
     )
 
 
@@ -177,7 +188,7 @@ def _require_results(model: Declarations, first: FirstOrder, *, sampled: bool) -
         if name not in first.u and not sampled:
             blamed = [source for source in first.upstream(name) if first.sensitivities[name][source] is None]
             raise ModelError(
-                f"{name} has no derivative by {', '.join(blamed[:5])} at the estimates, so first order has no result.",
+                f"{name} has no derivative by {', '.join(blamed[:_MOST_BLAMED])} at the estimates, so first order has no result.",
                 "Evaluate it by Monte Carlo: add model.monte_carlo(), or pass --mc.",
                 places[name],
             )
@@ -191,32 +202,42 @@ def _require_results(model: Declarations, first: FirstOrder, *, sampled: bool) -
                 )
 
 
-def _coverage_findings(
-    style: Style, inputs: Inputs, first: FirstOrder, outputs: Mapping[str, OutputResult]
-) -> Iterator[Finding]:
+def _too_few_readings(style: Style, inputs: Inputs) -> Iterator[Finding]:
     for name, parts in inputs.uncertainties.components.items():
-        count = parts[0].count if parts else None
-        if count is not None and name in inputs.statistics:
+        if not parts or parts[0].count is None:  # the readings, where there are any, are the first component
+            continue
+        count = parts[0].count
+        if name in inputs.statistics:
             count = inputs.statistics[name].count  # autocorrelated readings count for fewer than were taken
-        if count is not None and count < style.convention.fewest_readings:
+        if count < style.convention.fewest_readings:
             yield Finding("coverage", "few-readings", {"x": (name,), "count": count})
+
+
+def _coverage_findings(first: FirstOrder, outputs: Mapping[str, OutputResult]) -> Iterator[Finding]:
     for name, result in outputs.items():
         if result.coverage is None:
             continue
         if result.headline.k is not None:
             yield from coverage_findings(result.coverage, first, name)
-        for term in first.uncertainties.terms(first.c(name)) if first.uncertainties.links else ():
+        if not first.uncertainties.links:
+            continue
+        for term in first.uncertainties.terms(first.c(name)):
             if term.approximate:
                 joined = tuple(dict.fromkeys(part.input for part in term.components))
                 yield Finding("dof-correlated", "joined", {"y": (name,), "x": joined, "dof": term.dof})
 
 
 def _unused_inputs(model: Declarations, first: FirstOrder) -> Iterator[Finding]:
-    used = {name for stage in first.derivation.stages for name in stage.arguments}
-    used.update(output.name for output in model.outputs)
-    used.update(name for fit in model.fits for name in fit.names)
-    used.update(name for check in model.instrument_checks for name in (check.name, check.reference))
+    used = {output.name for output in model.outputs}
+    for stage in first.derivation.stages:
+        used.update(stage.arguments)
+    for fit in model.fits:
+        used.update(fit.names)
+    for check in model.instrument_checks:
+        used.update((check.name, check.reference))
     used.update(requirement.process for requirement in model.requirements if requirement.process)
     for curve in model.characteristics:
         used.update(curve.points, (lookup.name for lookup in curve.lookups if lookup.name))
-    return (Finding("unused-input", "unused", {"x": (item.name,)}) for item in model.inputs if item.name not in used)
+    for item in model.inputs:
+        if item.name not in used:
+            yield Finding("unused-input", "unused", {"x": (item.name,)})

@@ -39,9 +39,10 @@ def _library_versions() -> dict[str, str]:
 def _installed_version(name: str) -> str:
     """From the name of the package's metadata folder, which is much quicker than importing it or importlib.metadata."""
     spec = find_spec(name)
-    folders = list(Path(spec.origin).parent.parent.glob(f"{name}-*.dist-info")) if spec and spec.origin else []
-    if len(folders) == 1:
-        return folders[0].name.removeprefix(f"{name}-").removesuffix(".dist-info")
+    if spec and spec.origin:
+        folders = list(Path(spec.origin).parent.parent.glob(f"{name}-*.dist-info"))
+        if len(folders) == 1:  # an interrupted upgrade leaves two
+            return folders[0].name.removeprefix(f"{name}-").removesuffix(".dist-info")
     from importlib.metadata import version
 
     return version(name)

@@ -141,7 +141,9 @@ class Result(Mapping[str, Quantity]):
         first, second = self._name(a), self._name(b)
         if isinstance(self._evaluation, Tabulated) and (self._is_over_points(first) or self._is_over_points(second)):
             table = self._evaluation.table
-            return table.correlation_matrix(first) if first == second else table.correlations(first, second)
+            if first == second:
+                return table.correlation_matrix(first)
+            return table.correlations(first, second)
         r: Decimal | None = self._evaluation.correlation(first, second)
         return None if r is None else float(r)
 
@@ -193,7 +195,8 @@ class Result(Mapping[str, Quantity]):
         assert isinstance(evaluation, Tabulated)
         figures, k, U, interval = evaluation.table.figures, None, None, None
         if name in evaluation.outputs:
-            k = None if np.isnan(figures["k", name]).all() else figures["k", name].copy()
+            if not np.isnan(figures["k", name]).all():  # a maximum error has none
+                k = figures["k", name].copy()
             U = in_own_unit(evaluation, "U", name)
             interval = np.column_stack([in_own_unit(evaluation, end, name) for end in ("low", "high")])
         value, u = (in_own_unit(evaluation, key, name) for key in ("value", "stated-u"))

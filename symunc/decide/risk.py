@@ -55,7 +55,8 @@ def global_risks(
 
     edges = [lower, upper]
     for limit in (accepted_from, accepted_to):
-        edges += [limit + sign * steps * float(u) for steps in _STEPS_FROM_A_LIMIT for sign in (-1, 1)]
+        for steps in _STEPS_FROM_A_LIMIT:
+            edges += [limit - steps * float(u), limit + steps * float(u)]
     scores, weights = _quadrature(_scores_at(np.array(edges), deviation))
     true = deviation(scores)
     accepted, rejected = _chances(accepted_from - true, accepted_to - true, float(u), float(dof))
