@@ -183,9 +183,10 @@ def as_name(value: object) -> str:
 def as_list(value: object, what: str) -> list[object]:
     if isinstance(value, str | bytes | dict | set | frozenset) or not hasattr(value, "__iter__"):
         raise ModelError(f"{what} must be a list, not {described(value)}.", "Put the items in square brackets.")
-    items = value if isinstance(value, Collection) else list(islice(value, limits.READINGS + 1))
-    limits.enforce(len(items), limits.READINGS, "items in a list", "Give fewer.")
-    return list(items)
+    if not isinstance(value, Collection):  # a generator may never end
+        value = list(islice(value, limits.READINGS + 1))
+    limits.enforce(len(value), limits.READINGS, "items in a list", "Give fewer.")
+    return list(value)
 
 
 def described(value: object) -> str:

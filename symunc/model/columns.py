@@ -51,7 +51,9 @@ def series_in_unit(draft: Draft, series: Series, given: object, unit: str) -> Se
     """The series of the readings `given`, converted if they come from a data file, and with all their digits."""
     if next(_parts(given), None) is None:
         return series
-    absolute = series.values + float(series.offset) if series.offset else series.values
+    absolute = series.values
+    if series.offset:
+        absolute = series.values + float(series.offset)
     values, origin = in_unit(draft, absolute, given, unit)
     if typed := typed_in_unit(draft, given, unit):
         differences = np.array([number - typed[0] for number in typed], np.float64)
@@ -81,7 +83,9 @@ def in_unit(
                 converted[rows] = _scaled(converted[rows], factor, offset)
             values[positions] = converted
     draft.listed["origins"] += [origin for origin in origins if origin not in draft.listed["origins"]]
-    return values, origins[0] if len(origins) == 1 else None
+    if len(origins) != 1:
+        return values, None
+    return values, origins[0]
 
 
 def typed_in_unit(draft: Draft, given: object, declared: str) -> tuple[Decimal, ...] | None:
@@ -89,7 +93,9 @@ def typed_in_unit(draft: Draft, given: object, declared: str) -> tuple[Decimal, 
     positions, cells = next(_parts(given), (None, None))
     if cells is None or not isinstance(positions, slice) or not len(cells.values) or not is_narrow(cells.values):
         return None
-    step = 1 if len(cells.rows) <= _SHORT_COLUMN else len(cells.rows) // _SAMPLED_ROWS
+    step = 1
+    if len(cells.rows) > _SHORT_COLUMN:
+        step = len(cells.rows) // _SAMPLED_ROWS
     sample = zip(cells.rows[::step].tolist(), cells.values[::step].tolist(), strict=True)
     if all(digit_count(cells.typed(row, value)) <= DOUBLE_DIGITS for row, value in sample):
         return None
@@ -116,12 +122,16 @@ def _parts(given: object) -> Iterator[tuple[Positions, Cells]]:
         if isinstance(item, Reading) and item._column is not None:
             found.setdefault(item._column._whole, {})[position] = item._position
     for whole, taken in found.items():
-        positions = slice(None) if len(taken) == len(items) else np.array(list(taken))
+        positions: Positions = slice(None)
+        if len(taken) < len(items):
+            positions = np.array(list(taken))
         yield positions, cells_of(DataColumn(whole, np.array(list(taken.values()))))
 
 
 def _origin(cells: Cells, choice: ColumnUnit, unit: Unit, own_units: tuple[str, ...]) -> Origin:
-    texts = [] if choice.basis == "declared" else [text for _, text in _units_by_row(cells, choice, unit, own_units)]
+    texts = []
+    if choice.basis != "declared":
+        texts = [text for _, text in _units_by_row(cells, choice, unit, own_units)]
     origin = Origin(cells.source.file, cells.header, "", choice.basis, _spans(cells.left_out))
     if any(parse_unit(text, own_units) != unit for text in texts):
         origin = replace(origin, unit=", ".join(text or "1" for text in texts))

@@ -48,8 +48,13 @@ def declare_system(
     limits.enforce(len(name_list), limits.UNKNOWNS, "unknowns in one system", "Split the system.")
 
     def each(value: object, what: str, *, shared: bool = True) -> list[object]:
-        listed = isinstance(value, list | tuple | np.ndarray)
-        items = as_list(value, what) if listed else [value] * (len(name_list) if shared else 1)
+        """One for each unknown. A single value serves them all, if it may be `shared`."""
+        if isinstance(value, list | tuple | np.ndarray):
+            items = as_list(value, what)
+        elif shared:
+            items = [value] * len(name_list)
+        else:
+            items = [value]
         if len(items) != len(name_list) or not items:
             raise ModelError(f"There are {len(name_list)} unknowns but {len(items)} {what}.", "Give one for each.")
         return items

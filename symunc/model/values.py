@@ -256,5 +256,8 @@ def _item_by_item(items: list[object], what: str) -> Numbers:
         return np.zeros(0)
     refuse_foreign(items[0], f"an item of {what}")
     cleaned = np.array([float(as_number(item, f"Item {index} of {what}")) for index, item in enumerate(items, 1)])
-    typed = np.array([item if isinstance(item, float) else clean for item, clean in zip(items, cleaned, strict=True)])
+    typed = cleaned.copy()
+    for index, item in enumerate(items):
+        if isinstance(item, float):
+            typed[index] = item
     return np.where(np.abs(cleaned - typed) <= NARROW_SPREAD * spread_of(typed), cleaned, typed)
