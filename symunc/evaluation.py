@@ -187,8 +187,9 @@ def _require_results(model: Declarations, first: FirstOrder, *, sampled: bool) -
     for name, value in first.derivation.values.items():
         if name not in first.u and not sampled:
             blamed = [source for source in first.upstream(name) if first.sensitivities[name][source] is None]
+            named = ", ".join(blamed[:_MOST_BLAMED])
             raise ModelError(
-                f"{name} has no derivative by {', '.join(blamed[:_MOST_BLAMED])} at the estimates, so first order has no result.",
+                f"{name} has no derivative by {named} at the estimates, so first order has no result.",
                 "Evaluate it by Monte Carlo: add model.monte_carlo(), or pass --mc.",
                 places[name],
             )
