@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from symunc.classes import dataclass
 from symunc.report.alignment import Aligned, aligned
-from symunc.report.document import JOINED, Bar, Column, ReportTable, Subtotal, Text
+from symunc.report.document import JOINED, Bar, Column, Inline, ReportTable, Subtotal, Text
 from symunc.report.text_layout import breakable, cell_width, longest_unbroken
 
 COLUMN_GAP = 1.0  # at least; spare room widens the gaps, so that all tables share one width
@@ -42,33 +42,44 @@ class SetTable:
 
 
 def fitted(table: ReportTable, room: float) -> Iterator[SetTable]:
+    """The table as it is, if it fits. Else its text wraps, and failing that its columns are parted among several."""
     table, natural = _aligned_within(table, room)
     if _total(natural) <= room:
         yield _abreast(table, natural, room)
         return
     least = [_least_size(table, index, size, room) for index, size in enumerate(natural)]
-    # LaTeX can shrink only a table that stays on one page.
-    allowed = room if len(table.rows) > LONGEST_SHRUNK else room / _UNWRAPPED_SCALE
+    allowed = room
+    if len(table.rows) <= LONGEST_SHRUNK:  # LaTeX can shrink only a table that stays on one page
+        allowed = room / _UNWRAPPED_SCALE
     if _total(least) > allowed and _is_bars(table, -1):  # legible numbers matter more
         least.pop()
     # A table is set a little smaller, where that saves splitting it.
     for indices in min(_column_groups(least, room), _column_groups(least, room / _SMALLEST_SCALE), key=len):
+        # What is left beyond the least sizes goes to the columns in proportion to what they lack.
         spare = allowed - _total([least[i] for i in indices])
-        wanted = sum(natural[i] - least[i] for i in indices)
-        share = min(max(spare, 0) / wanted, 1.0) if wanted else 1.0
+        lacking = sum(natural[i] - least[i] for i in indices)
+        share = 1.0
+        if lacking:
+            share = min(max(spare, 0) / lacking, 1.0)
         sizes = {i: least[i] + share * (natural[i] - least[i]) for i in indices}
         wrapping = {i: size for i, size in sizes.items() if share < 1 and natural[i] > least[i]}
-        part = replace(
-            table,
-            columns=tuple(table.columns[i] for i in indices),
-            rows=[_narrowed(cells, indices, wrapping) for cells in table.rows],
-            totals=[
-                _narrowed(cells, indices, wrapping) for cells in table.totals if any(cells[i] for i in indices[1:])
-            ],
-        )
-        kept = tuple(sizes.values())
-        yield SetTable(part, kept, tuple(i in wrapping for i in indices), round(room - _total(kept), 3))
+        kept, wraps = tuple(sizes.values()), tuple(i in wrapping for i in indices)
+        yield SetTable(_part_of(table, indices, wrapping), kept, wraps, round(room - _total(kept), 3))
         table = replace(table, caption=(), label=None, number=None)  # only the first part has the caption
+
+
+def _part_of(table: ReportTable, indices: Sequence[int], wrapping: Mapping[int, float]) -> ReportTable:
+    """Some of a table's columns. A total with nothing in them but its name is left out."""
+    totals = []
+    for cells in table.totals:
+        if any(cells[index] for index in indices[1:]):
+            totals.append(_narrowed(cells, indices, wrapping))
+    return replace(
+        table,
+        columns=tuple(table.columns[index] for index in indices),
+        rows=[_narrowed(cells, indices, wrapping) for cells in table.rows],
+        totals=totals,
+    )
 
 
 def unsplit(table: ReportTable, room: float) -> tuple[ReportTable, float]:
@@ -120,7 +131,9 @@ def _measured(table: ReportTable, *, with_units: bool) -> tuple[ReportTable, lis
 
 
 def _is_bars(table: ReportTable, index: int) -> bool:
-    items = [item for cells in (*table.header_rows, *table.rows, *table.totals) for item in cells[index]]
+    items: list[Inline] = []
+    for cells in (*table.header_rows, *table.rows, *table.totals):
+        items += cells[index]
     return bool(items) and all(isinstance(item, Bar) for item in items)
 
 
@@ -158,7 +171,10 @@ def _abreast(table: ReportTable, sizes: list[float], room: float) -> SetTable:
         blank: Sequence[Text] = [()] * len(table.columns)
 
         def line(parts: Sequence[Sequence[Text]]) -> list[Text]:
-            return [cell for part in (*parts, *[blank] * (count - len(parts))) for cell in ((), *part)][1:]
+            cells = list(parts[0])
+            for part in [*parts[1:], *[blank] * (count - len(parts))]:
+                cells += [(), *part]  # an empty column stands between two parts
+            return cells
 
         table = replace(
             table,
@@ -200,4 +216,9 @@ def _column_groups(sizes: Sequence[float], room: float) -> list[list[int]]:
         return groups
 
     fewest = len(filled(room))
-    return next(groups for step in range(10, 21) if len(groups := filled(room * step / 20)) == fewest)
+    # The narrowest limit that needs no more groups fills them most evenly.
+    for twentieths in range(10, 20):
+        groups = filled(room * twentieths / 20)
+        if len(groups) == fewest:
+            return groups
+    return filled(room)

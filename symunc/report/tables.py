@@ -30,4 +30,8 @@ def matrix(
 ) -> ReportTable:
     """Without a caption it ends a sentence, as a displayed formula does."""
     columns = (Column(()), *(Column((sheet.symbol(name),), "decimal") for name in names))
-    return ReportTable(columns, [[(sheet.symbol(a),), *((cell(a, b),) for b in names)] for a in names], caption=caption)
+    rows = []
+    for first in names:
+        cells = [(cell(first, second),) for second in names]
+        rows.append([(sheet.symbol(first),), *cells])
+    return ReportTable(columns, rows, caption=caption)

@@ -7,6 +7,7 @@ from symunc.notation.nodes import Compound, Glyphs, Math
 from symunc.notation.widths import text_width, width
 from symunc.report import breaking
 from symunc.report.document import Anchor, Bar, Code, Inline, Reference, Strong, Text
+from symunc.report.joining import items_separated
 
 BAR_WIDTH = 3.0
 LONGEST_WORD = 20  # characters; writers let a longer word break
@@ -45,7 +46,7 @@ def breakable(text: Text, room: float) -> Text:
     cut: list[Inline] = []
     for item in text:
         if isinstance(item, Math) and width(item) > room:
-            cut += [piece for line in breaking.lines(item, room) for piece in (" ", line)][1:]
+            cut += items_separated(" ", breaking.lines(item, room))
         else:
             cut.append(item)
     return tuple(cut)

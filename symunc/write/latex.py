@@ -92,10 +92,14 @@ def _identification(entries: list[front.Entry]) -> str:
     rows = front.in_rows(entries)
     if not rows:
         return ""
-    spelt = [[command("symuncentry", *map(latex_text.text, entry)).dumps() for entry in row] for row in rows]
+    spelt = [list(map(_entry, row)) for row in rows]
     if len(rows[0]) == 1 or latex_text.may_need_code_points(str(spelt)):  # these may be too long for a line
         return str(Named("symuncentries", chain(*spelt)).dumps())
     return str(Named("symuncidentification", [" & ".join(row) + r" \\" for row in spelt], len(rows[0])).dumps())
+
+
+def _entry(entry: front.Entry) -> str:
+    return str(command("symuncentry", *map(latex_text.text, entry)).dumps())
 
 
 @dataclass(frozen=True)
