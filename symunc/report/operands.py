@@ -1,5 +1,6 @@
 """The operands that several sections share, so that each has one sign and one figure throughout the report."""
 
+from collections.abc import Iterator
 from decimal import ROUND_HALF_UP, Decimal
 from operator import attrgetter
 
@@ -40,7 +41,14 @@ _SUBSCRIPTS = {
 
 def stages(sheet: Sheet) -> dict[str, Stage | ImplicitStage]:
     """The stage that computes each quantity."""
-    return sheet.once("stages", lambda: {n: stage for stage in sheet.evaluation.derivation.stages for n in stage.names})
+
+    def find() -> dict[str, Stage | ImplicitStage]:
+        found: dict[str, Stage | ImplicitStage] = {}
+        for stage in sheet.evaluation.derivation.stages:
+            found.update(dict.fromkeys(stage.names, stage))
+        return found
+
+    return sheet.once("stages", find)
 
 
 def arguments(sheet: Sheet, name: str) -> list[str]:
@@ -128,12 +136,18 @@ def _to_be_rounded(sheet: Sheet, figure: Figure) -> Figure:
     return enough_for(figure, roundings)
 
 
+def workings(sheet: Sheet) -> Iterator[object]:
+    """The steps that each method has kept, for each output."""
+    for result in sheet.evaluation.outputs.values():
+        for outcome in result.outcomes.values():
+            yield outcome.working
+
+
 def types_are_combined_apart(sheet: Sheet) -> bool:
     """Whether the report sums a u_A and a u_B. A component's sign must then be that of the sum it is in."""
 
     def find() -> bool:
-        outcomes = (found for result in sheet.evaluation.outputs.values() for found in result.outcomes.values())
-        by_method = any(isinstance(outcome.working, Approximation) for outcome in outcomes)
+        by_method = any(isinstance(working, Approximation) for working in workings(sheet))
         return by_method or sheet.evaluation.style.convention.prints_statement
 
     return sheet.once("types are combined apart", find)

@@ -23,6 +23,7 @@ from symunc.units.parse import PERCENT
 _MOST_NAMED = 6  # inputs in the label of a correlated set
 _NEGLIGIBLE = Decimal("1e-12")  # of the first-order sum; an excess below it is the rounding of doubles
 _COLUMNS = ("symbol", "source", "estimate", "limit", "distribution", "u", "c", "contribution", "dof", "share", "bar")
+_SPANNED_BY_A_SUM = ("estimate", "limit", "distribution", "u", "c")
 
 
 def section(sheet: Sheet) -> Iterator[Block]:
@@ -89,7 +90,7 @@ class _Budget:
         if self.is_worst_case:  # which no correlation enters
             parts = components_of(sheet, name)
             self.branches = [Branch(None, (VarianceTerm((part,), NIL, part.dof),)) for part in parts]
-        parts = [part for branch in self.branches for term in branch.terms for part in term.components]
+        parts = _components_in(self.branches)
         self.has_dof = not self.is_worst_case and any(part.dof.is_finite() for part in parts)
         # With both limits and degrees of freedom, a row fits the page only with short words and no bar.
         self.is_crowded = self.has_dof and any(part.limit is not None or part.kind == "certificate" for part in parts)
@@ -120,7 +121,7 @@ class _Budget:
         for index, branch in enumerate(self.branches):
             if most_rows and len(rows) >= most_rows and index < len(self.branches) - 1:
                 rest = self.branches[index:]
-                count = sum(len(term.components) for each in rest for term in each.terms)
+                count = len(_components_in(rest))
                 rows.append(self.sum_row(sheet.say("budget.others", count=count), sum(map(self.weight, rest), NIL)))
                 break
             rows += self.rows_of(branch)
@@ -136,7 +137,12 @@ class _Budget:
             if each.weight and self.size and not self.is_crowded and len(self.branches) > 1:
                 each.cells["bar"] = (Bar(float(each.weight / widest)),)
         columns = self.columns(rows)
-        laid = [Subtotal(_cells(each, columns)) if each.is_sum else _cells(each, columns) for each in rows]
+        laid: list[Sequence[Text]] = []
+        for each in rows:
+            if each.is_sum:
+                laid.append(Subtotal(_cells(each, columns)))
+            else:
+                laid.append(_cells(each, columns))
         key = "budget.caption"
         if self.is_worst_case:
             key = "budget.caption-worst-case"
@@ -303,12 +309,22 @@ class _Budget:
             Column(sheet.say("table.share"), "right"),
             Column(()),
         )
-        filled = {"symbol", "source", "contribution"} | {key for each in rows for key in each.cells if each.cells[key]}
+        filled = {"symbol", "source", "contribution"}
+        for found in rows:
+            filled.update(key for key, cell in found.cells.items() if cell)
         return {key: column for key, column in zip(_COLUMNS, every, strict=True) if key in filled}
 
 
+def _components_in(found: Sequence[Branch]) -> list[EvaluatedComponent]:
+    parts: list[EvaluatedComponent] = []
+    for branch in found:
+        for term in branch.terms:
+            parts += term.components
+    return parts
+
+
 def _cells(found: _Row, columns: dict[str, Column]) -> list[Text]:
-    spanned: Text = ()
+    cells = found.cells
     if found.is_sum:
-        spanned = _COLUMNS[_COLUMNS.index("source") + 1 : _COLUMNS.index("contribution")]
-    return [JOINED if key in spanned else found.cells.get(key, ()) for key in columns]
+        cells = cells | dict.fromkeys(_SPANNED_BY_A_SUM, JOINED)
+    return [cells.get(key, ()) for key in columns]

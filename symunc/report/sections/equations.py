@@ -65,7 +65,9 @@ def _in_unit(sheet: Sheet, name: str) -> Text:
 
 def _remarks_on_units(sheet: Sheet) -> Iterator[Block]:
     measures = sheet.evaluation.derivation.measures.values()
-    named = dict.fromkeys(part for unit in {id(m.unit): m.unit for m in measures}.values() for part, _ in unit.named)
+    named: dict[NamedUnit, None] = {}  # in the order of their first use
+    for unit in dict.fromkeys(measure.unit for measure in measures):
+        named.update(dict.fromkeys(part for part, _ in unit.named))
     scales = dict.fromkeys(unit_symbol(m.unit) for m in measures if m.temperature == "on-scale")
     applies = {
         "scale": bool(scales),

@@ -74,7 +74,8 @@ def unbudgeted(sheet: Sheet) -> Iterator[Block]:
     listed = set()
     for name in budget.budgeted(sheet):
         listed.update(sheet.first.upstream(name))
-    listed.update(name for fit in model.fits for name in fit.names)  # which its own section introduces
+    for fit in model.fits:
+        listed.update(fit.names)  # which its own section introduces
     if others := [item for item in model.inputs if item.name not in listed]:
         yield _overview(sheet, [*others, *model.constants], sheet.say("inputs.others"))
     elif model.constants:
@@ -98,6 +99,7 @@ def _estimate(sheet: Sheet, quantity: Input | Constant) -> Math:
 
 
 def _overview(sheet: Sheet, quantities: Sequence[Input | Constant], caption: Text = ()) -> ReportTable:
+    has_labels = any(quantity.label for quantity in quantities)
     rows = []
     for quantity in quantities:
         name = quantity.name
@@ -107,17 +109,19 @@ def _overview(sheet: Sheet, quantities: Sequence[Input | Constant], caption: Tex
             u: Text = (sheet.quantity(sheet.figure(operands.uncertainty(sheet, name))),)
         else:
             u = sheet.say("inputs.exact")
-        basis = (_basis(sheet, parts),)
-        rows.append([(Anchor(name), sheet.symbol(name)), (quantity.label or "",), (estimate,), u, basis])
-    columns = (
-        Column(sheet.say("table.symbol")),
-        Column(sheet.say("table.quantity"), "text"),
+        cells: list[Text] = [(Anchor(name), sheet.symbol(name))]
+        if has_labels:
+            cells.append((quantity.label or "",))
+        rows.append([*cells, (estimate,), u, (_basis(sheet, parts),)])
+    columns = [Column(sheet.say("table.symbol"))]
+    if has_labels:
+        columns.append(Column(sheet.say("table.quantity"), "text"))
+    columns += (
         Column(sheet.say("table.estimate")),
         Column((signs.applied(signs.letter("u"), signs.indexed(signs.letter("x"), "i")),)),
         Column(sheet.say("table.basis"), "text"),
     )
-    kept = [i for i in range(len(columns)) if i != 1 or any(quantity.label for quantity in quantities)]
-    return ReportTable(tuple(columns[i] for i in kept), [[cells[i] for i in kept] for cells in rows], caption=caption)
+    return ReportTable(tuple(columns), rows, caption=caption)
 
 
 def _with_source(words: str, part: EvaluatedComponent) -> str:

@@ -24,14 +24,16 @@ _LONG_PRODUCT = 8  # symbols; past this a derivative is shorter as p·y/F than w
 
 def section(sheet: Sheet) -> Iterator[Block]:
     stages = [stage for stage in sheet.evaluation.derivation.stages if stage.names[0] in sheet.first.u]
-    if len(stages) > MOST_TERMS and all(
-        isinstance(stage, Stage) and len(stage.arguments) <= MOST_TERMS for stage in stages
-    ):
-        items = [item for stage in stages if isinstance(stage, Stage) for item in _derivatives(sheet, stage)]
+    explicit = [stage for stage in stages if isinstance(stage, Stage)]
+    are_all_short = len(explicit) == len(stages) and all(len(stage.arguments) <= MOST_TERMS for stage in explicit)
+    if len(stages) > MOST_TERMS and are_all_short:  # a long chain is one list, without a sentence for each stage
+        items = []
+        for short in explicit:
+            items += _derivatives(sheet, short)
         yield Paragraph(sheet.say("sensitivities.all"), leads_in=True)
         yield from _lines(sheet, items)
     else:
-        yield from _constants(sheet, [stage for stage in stages if isinstance(stage, Stage)])
+        yield from _constants(sheet, explicit)
         for stage in stages:
             if isinstance(stage, Stage):
                 yield from _explicit(sheet, stage)
@@ -145,10 +147,13 @@ def _table(sheet: Sheet, items: Sequence[tuple[Expr, Expr]]) -> Iterator[Block]:
 
 
 def _implicit(sheet: Sheet, stage: ImplicitStage) -> Iterator[Block]:
+    """The residuals h, their derivatives, and from those the unknowns' own (JCGM 102, 6.3)."""
     parts, several = parts_of(sheet), len(stage.names) > 1
     varying = [name for name in stage.arguments if operands.varies(sheet, name)]
     residual = signs.letter(sheet.free_letter("hHψχ"))
-    h = [subscripted(residual, digits(index)) if several else residual for index in range(1, len(stage.names) + 1)]
+    h = [residual]
+    if several:
+        h = [subscripted(residual, digits(index + 1)) for index in range(len(stage.names))]
     stated = [Equation(sign, (sheet.formula(expr),)) for sign, expr in zip(h, stage.residuals, strict=True)]
     yield from sheet.introduced(sheet.say("sensitivities.residuals", y=sheet.symbols(stage.names), h=residual), stated)
     slopes: dict[tuple[int, str], Expr] = {}

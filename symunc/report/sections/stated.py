@@ -109,10 +109,10 @@ def _bounds_are_used(sheet: Sheet) -> bool:
     """Whether the report derives a maximum error."""
 
     def find() -> bool:
-        workings = (found.working for result in sheet.evaluation.outputs.values() for found in result.outcomes.values())
-        return any(
-            isinstance(working, Limits) or (isinstance(working, Changes) and working.by_limits) for working in workings
-        )
+        for working in operands.workings(sheet):
+            if isinstance(working, Limits) or (isinstance(working, Changes) and working.by_limits):
+                return True
+        return False
 
     return sheet.once("bounds are used", find)
 
