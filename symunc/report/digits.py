@@ -11,7 +11,7 @@ from dataclasses import field, replace
 from decimal import Decimal
 from functools import cached_property
 
-from symunc.algebra.numeric import NOISE, UNITY, Evaluator
+from symunc.algebra.numeric import INFINITY, NOISE, UNITY, Evaluator
 from symunc.algebra.text import brief
 from symunc.algebra.tree import Expr
 from symunc.classes import dataclass
@@ -25,6 +25,7 @@ _MOST_DIGITS = 44  # short of the working precision, whose last digits are noise
 _WHOLE_DIGITS = 6  # 30 725 reads better than 3.072 × 10⁴
 _SAME = Decimal("1e-40")  # relative; a smaller difference is that noise
 _FEW_OPERANDS = 16  # up to here it is cheap to try a line's operands one at a time
+_LIKE_HARM = 3  # operands within this factor of the worst get their digit together, which keeps a line even
 _HAIR = Decimal("1e-30")  # relative; enough to fall on either side of a tie, and far above that noise
 SAME_LINE = Decimal("1e-6")  # relative; a line is true if it misses by less, since some figures are computed in doubles
 
@@ -71,9 +72,12 @@ def enough_for(figure: Figure, rule: Callable[[Decimal], object]) -> Figure:
         # On the rule's very edge, as 34.45 is for one decimal, a reader could go either way.
         return rule(shown * (1 - _HAIR)) == rule(number) == rule(shown * (1 + _HAIR))
 
-    # Other lines may add digits, so the next few must be safe too.
-    safe = (n for n in range(figure.least, _MOST_DIGITS) if all(is_safe(n + more) for more in range(_SHARED_EXTRA)))
-    least = next(safe, figure.least)
+    least = figure.least
+    for count in range(figure.least, _MOST_DIGITS):
+        # Other lines may add digits, so the next few must be safe too.
+        if all(map(is_safe, range(count, count + _SHARED_EXTRA))):
+            least = count
+            break
     return replace(figure, least=least, is_firm=figure.is_firm or least > figure.least or not is_safe(_FEWEST_DIGITS))
 
 
@@ -229,10 +233,15 @@ class Digits:
     def _worst(self, check: Check, rough: list[str], printed: Mapping[str, Decimal]) -> list[str]:
         """The operands whose rounding does the most harm."""
         exact = {name: figure.value for name, figure in check.operands.items()}
-        if 1 < len(rough) <= _FEW_OPERANDS:
-            alone = {name: Evaluator(exact | {name: printed[name]}).or_none(check.formula) for name in rough}
-            harm = {n: Decimal("Infinity") if v is None else abs(v - check.result.value) for n, v in alone.items()}
-        else:
-            harm = {name: abs(printed[name] / exact[name] - 1) for name in rough}
+        harm = {}
+        for name in rough:
+            if not 1 < len(rough) <= _FEW_OPERANDS:
+                harm[name] = abs(printed[name] / exact[name] - 1)
+                continue
+            with_it_rounded = Evaluator(exact | {name: printed[name]}).or_none(check.formula)
+            if with_it_rounded is None:
+                harm[name] = INFINITY
+            else:
+                harm[name] = abs(with_it_rounded - check.result.value)
         most = max(harm.values())
-        return [name for name in rough if harm[name] * 3 >= most]
+        return [name for name in rough if harm[name] * _LIKE_HARM >= most]

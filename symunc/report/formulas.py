@@ -207,16 +207,23 @@ class Typesetter:
             return Fence(row(leaf.math, SLASH, Fence(divisor)))
         return Fence(row(leaf.math, SLASH, divisor))
 
+    def _cases(self, piecewise: Expr) -> Math:
+        rows: list[tuple[Math, Math]] = []
+        for value, condition in zip(piecewise.args[::2], piecewise.args[1::2], strict=True):
+            if condition == TRUE:
+                rows.append((self(value), upright(self._language.word("math.otherwise"))))
+            else:
+                rows.append((self(value), self(condition)))
+        return Cases(tuple(rows))
+
     def _call(self, expr: Expr) -> Math:
         op, args = expr.op, expr.args
-        word = self._language.word
         if op == "group":
             return self._numerical_value(expr) or Fence(self(args[0]))
         if order := self._order(expr):
             return row(Script(upright(FUNCTIONS[op].printed), order), Fence(self(args[1])))
         if op == "piecewise":
-            pieces = zip(args[::2], args[1::2], strict=True)
-            return Cases(tuple((self(v), upright(word("math.otherwise")) if c == TRUE else self(c)) for v, c in pieces))
+            return self._cases(expr)
         if op in _RELATIONS:
             sign, turned_sign = _RELATIONS[op]
             left, right = args

@@ -96,7 +96,8 @@ def with_unit(number: Math, unit: Unit) -> Math:
 @lru_cache(maxsize=1024)
 def unit_symbol(unit: Unit) -> Math:
     """A unit within a unit takes negative exponents, so that brackets never nest: m s⁻²/mm."""
-    above, below = ([_power(*part) for part in Unit(tuple(side)).named] for side in unit.sides())
+    before_slash, after_slash = unit.sides()
+    above, below = _powers(Unit(tuple(before_slash))), _powers(Unit(tuple(after_slash)))
     if not below:
         return joined(above, THIN)
     if len(below) > 1:
@@ -106,10 +107,14 @@ def unit_symbol(unit: Unit) -> Math:
 
 def unit_as_divisor(unit: Unit) -> Math:
     """What follows the slash in a column's header: mm, or (m s⁻²)."""
-    powers = [_power(*part) for part in unit.named]
+    powers = _powers(unit)
     if len(powers) > 1:
         return Fence(joined(powers, THIN))
     return powers[0]
+
+
+def _powers(unit: Unit) -> list[Math]:
+    return [_power(part, exponent) for part, exponent in unit.named]
 
 
 def _power(part: NamedUnit, exponent: Fraction) -> Math:

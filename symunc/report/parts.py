@@ -74,16 +74,25 @@ class Parts:
         if self.length(expr) <= _LONGEST_INNER:
             return expr
         if expr.op == "add":
-            return Expr("add", *(self._inner(t) if len(t.args) > MOST_TERMS else self.shortened(t) for t in expr.args))
+            return Expr("add", *map(self._shortened_term, expr.args))
         if is_negative(expr):
             return -self.shortened(unsigned(expr))
         above, below = as_fraction(expr)
         if below:
             return self._inner(product(above)) * self._inner(product(below)) ** -1
         if expr.op == "mul":
-            short = (self._inner(f) if self.length(f) > 2 * _LONGEST_INNER else self.shortened(f) for f in expr.args)
-            return Expr("mul", *short)
+            return Expr("mul", *map(self._shortened_factor, expr.args))
         return Expr(expr.op, *map(self._inner, expr.args))
+
+    def _shortened_term(self, term: Expr) -> Expr:
+        if len(term.args) > MOST_TERMS:  # it needs a table, and so a name
+            return self._inner(term)
+        return self.shortened(term)
+
+    def _shortened_factor(self, factor: Expr) -> Expr:
+        if self.length(factor) > 2 * _LONGEST_INNER:  # a bracket may break across a line, but not across many
+            return self._inner(factor)
+        return self.shortened(factor)
 
     def name(self, expr: Expr) -> Expr:
         if expr.op == "group":
@@ -100,16 +109,19 @@ class Parts:
 
     def length(self, expr: Expr) -> float:
         """How many symbols it prints, with half of one for each function or root."""
+        if expr.op == "symbol":
+            return 1
         if not expr.args:
-            return expr.op == "symbol"
+            return 0
         if expr not in self._lengths:
-            plain = expr.op in ("add", "mul") or (
-                expr.op == "pow" and expr.args[1].is_number and expr.args[1].value.denominator == 1
-            )
-            self._lengths[expr] = sum(map(self.length, expr.args)) + (0 if plain else 0.5)
+            self._lengths[expr] = sum(map(self.length, expr.args))
+            is_whole_power = expr.op == "pow" and expr.args[1].is_number and expr.args[1].value.denominator == 1
+            if expr.op not in ("add", "mul") and not is_whole_power:
+                self._lengths[expr] += 0.5
         return self._lengths[expr]
 
     def _inner(self, expr: Expr) -> Expr:
+        """A part that cannot break across lines: shortened from within where that is enough, and else named."""
         if self.length(expr) <= _LONGEST_INNER:
             return expr
         if expr not in self._names and expr not in self._short:
@@ -132,25 +144,31 @@ class Parts:
         return self._names.get(expr) or self._short[expr]
 
     def _tabulated(self, result: Expr, expr: Expr, note: str | None) -> tuple[Equation, ReportTable]:
+        """A long sum or product as its first two parts and its value, and a table of all the parts."""
         sheet, is_sum = self._sheet, expr.op == "add"
-        unit = sheet.figure(result).unit
-        figures = [Figure(sheet.evaluate(part), unit) if is_sum else self.figure(part) for part in expr.args]
-        figures = [sheet.figure(part) if part.op == "symbol" else f for part, f in zip(expr.args, figures, strict=True)]
+        figures = []
+        for part in expr.args:
+            if part.op == "symbol":
+                figures.append(sheet.figure(part))
+            elif is_sum:
+                figures.append(Figure(sheet.evaluate(part), sheet.figure(result).unit))
+            else:
+                figures.append(self.figure(part))
         short = [self._inner(part) for part in expr.args]
         sheet.check_arithmetic(Expr(expr.op, *(sheet.term(row(), figure) for figure in figures)), sheet.figure(result))
         for part, figure in zip(short, figures, strict=True):
             if part.args:
                 sheet.check_arithmetic(part, figure)
         if is_sum:
-            joint = PLUS
+            joint, header = PLUS, "table.term"
         else:
-            joint = DOT
+            joint, header = DOT, "table.factor"
         opening = sheet.formula(Expr(expr.op, *short[:2]), inline=not is_sum and split_power(short[1])[1].value < 0)
         equation = sheet.given(result, note)
         outline = row(opening, joint, Glyphs("⋯", "mark"))
         columns = (
             Column(sheet.say("table.number"), "right"),
-            Column(sheet.say("table.term" if is_sum else "table.factor"), "text"),
+            Column(sheet.say(header), "text"),
             Column(sheet.say("table.value"), "right"),
         )
         rows = [

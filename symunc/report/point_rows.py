@@ -54,8 +54,9 @@ def _columns(evaluation: Tabulated) -> Iterator[tuple[str, Numbers, Sequence[str
             yield f"dof({name})", figures["dof", name], ()
             yield f"k({name})", figures["k", name], ()
             yield f"U({name}){in_unit}", in_own_unit(evaluation, "U", name), ()
-        for end in ("low", "high") if is_output and evaluation.outputs[name].headline.ends else ():
-            yield f"{word(f'math.{end}')}({name}){in_unit}", in_own_unit(evaluation, end, name), ()
+        if is_output and evaluation.outputs[name].headline.ends:
+            for end in ("low", "high"):
+                yield f"{word(f'math.{end}')}({name}){in_unit}", in_own_unit(evaluation, end, name), ()
         if name in evaluation.conformities:
             for side in ("lower", "upper"):
                 yield f"{word(f'points.{side}')}({name}){in_unit}", in_own_unit(evaluation, side, name), ()

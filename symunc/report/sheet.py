@@ -28,6 +28,8 @@ from symunc.units.unit import ONE_UNIT, Unit
 MOST_TERMS = 36  # past this a table takes the place of a formula
 _LONGEST_WHOLE = 8  # as a power of ten; the trailing zeros of a larger float were hardly typed
 _LONGEST_TYPED = 12  # digits; a longer number was computed in the model file, and is rounded like any other
+_DIGITS_OF_U = 3  # that a value is printed down to: one more than a result states
+_DIGITS_OF_AN_EXACT_VALUE = 6  # such as a computed constant, until a line needs more
 _Kept = TypeVar("_Kept")
 
 
@@ -42,6 +44,12 @@ def typed(number: Decimal | int, unit: Unit = ONE_UNIT) -> Figure:
 
 def as_stated(stated: Stated) -> Figure:
     return typed(stated.number, stated.unit)
+
+
+def _base_of(sign: Math) -> Math:
+    if isinstance(sign, Script):
+        return sign.base
+    return sign
 
 
 class Sheet:
@@ -86,8 +94,11 @@ class Sheet:
 
     def free_letter(self, choices: str) -> str:
         """The first that no symbol of the model is built on, or else the last."""
-        taken = self.once("letters", lambda: {body.base if isinstance(body, Script) else body for body in self._taken})
-        return next((letter for letter in choices if signs.letter(letter) not in taken), choices[-1])
+        taken = self.once("letters", lambda: set(map(_base_of, self._taken)))
+        for letter in choices:
+            if signs.letter(letter) not in taken:
+                return letter
+        return choices[-1]
 
     def has_numbered(self, letter: str) -> bool:
         """Whether the model has a symbol such as y₁, which would be taken for the first of a series yⱼ."""
@@ -148,9 +159,9 @@ class Sheet:
     @staticmethod
     def beside(value: Decimal, u: Decimal | None, unit: Unit) -> Figure:
         """A value with as many digits as its uncertainty makes meaningful."""
-        reach = 6
+        reach = _DIGITS_OF_AN_EXACT_VALUE
         if value and u:
-            reach = (value / unit.factor).adjusted() - (u / unit.factor).adjusted() + 3
+            reach = (value / unit.factor).adjusted() - (u / unit.factor).adjusted() + _DIGITS_OF_U
         return Figure(value, unit, least=min(max(reach, USUAL_DIGITS), MOST_DIGITS + 1), is_firm=True)
 
     def term(self, math: Math, figure: Figure, *, is_number: bool = False, is_call: bool = False) -> Expr:
@@ -233,17 +244,24 @@ class Sheet:
         if via:
             numeric.append(via)
         checks = [self.check_arithmetic(expr, figure, shared=expr is via) for expr in numeric]
-        for name in via.symbols if via else ():
-            if term := self._term_checks.get(name):  # its operands are printed in this line, with this line's digits
-                term.shares_digits, term.own_digits = False, checks[0].own_digits
+        if via:
+            self._print_terms_in(checks[0], via)
         defines = None
         if defining and result.name in self._symbols:
             defines = result.name
-        sides = [self.formula(formula, inline=inline) if shown_as is None else shown_as]
+        if shown_as is None:
+            shown_as = self.formula(formula, inline=inline)
+        sides = [shown_as]
         if not self._only_repeats(formula, figure):
             sides += [self._in_numbers(check, inline=inline) for check in checks if check.formula.symbols]
         sides.append(self.quantity(figure))
         return without_repeats(Equation(self.sign(result), tuple(sides), note, defines))
+
+    def _print_terms_in(self, line: Check, via: Expr) -> None:
+        """The operands of the terms that `via` gives values for are printed in this line, and so with its digits."""
+        for name in via.symbols:
+            if term := self._term_checks.get(name):
+                term.shares_digits, term.own_digits = False, line.own_digits
 
     def given(self, result: Expr, note: str | None = None) -> Equation:
         """result = value."""
