@@ -15,6 +15,7 @@ from symunc.classes import dataclass
 from symunc.errors import ModelError
 from symunc.model.declarations.base import Numbers
 from symunc.points.figures import Figures
+from symunc.points.inherited import dof_behind
 from symunc.points.sources import SCATTER, CovarianceBlock, ErrorSource, Variation, blocks_of
 
 Slopes: TypeAlias = Mapping[str, Any]  # by input or total: an array over the chosen points, or one number for all
@@ -31,6 +32,7 @@ class PointPropagation:
     figures: Figures
     sources: Sequence[ErrorSource]
     totals: Mapping[str, Loadings]
+    c_of_totals: Mapping[str, Mapping[str, float]]  # each total's sensitivities to the results of other reports
 
     def slopes(self, name: str, rows: slice = ALL) -> dict[str, Numbers]:
         """A quantity's sensitivities. Where an input is exact, it does not matter that one is missing."""
@@ -88,9 +90,14 @@ class PointPropagation:
         return np.sqrt(variance), np.where(variance == 0, np.inf, 1 / inverse)
 
     def dof(self, source: ErrorSource, c: Slopes | None = None, rows: slice = ALL) -> Numbers:
-        """The least of the members that bear on the quantity, or of all members."""
+        """The least of the members that bear on the quantity, or of all members.
+
+        Results of other reports take theirs from the inputs behind them.
+        """
         if source is SCATTER:
             return np.full(self._count(rows), self.figures.size - 1.0)
+        if source.inheritance and c is not None:
+            return dof_behind(source.inheritance, self._to_results(c, source), self._count(rows))
         if len(source.members) == 1:
             return self.figures["member-dof", source.members[0]][rows]
         if c is not None and self._totals_in(c, source):
@@ -125,6 +132,16 @@ class PointPropagation:
 
     def _count(self, rows: slice) -> int:
         return len(range(self.figures.size)[rows])
+
+    def _to_results(self, c: Slopes, source: ErrorSource) -> Slopes:
+        """The sensitivities to a source's results of other reports, directly and through the totals."""
+        found = {}
+        for name, _ in source.members:
+            found[name] = np.nan_to_num(c.get(name, 0.0))
+            for total, c_of_total in self.c_of_totals.items():
+                if total in c:
+                    found[name] = found[name] + c[total] * c_of_total[name]
+        return found
 
     def _loadings_of(self, c: Slopes, variation: Variation) -> Iterator[tuple[str, Numbers]]:
         """The totals that the quantity uses and that this variation moves, each with its loading."""

@@ -26,7 +26,7 @@ from symunc.points.flags import Flags
 from symunc.points.layout import PointLayout, has_points
 from symunc.points.refusals import check_table
 from symunc.points.single import PointSteps, SinglePoints
-from symunc.points.sources import sources_of
+from symunc.points.sources import ErrorSource, sources_of
 from symunc.points.table import PointTable, Tabulated, in_order
 from symunc.points.total_inputs import TotalInputs
 from symunc.points.totals import Summed, add_up
@@ -152,12 +152,18 @@ class _Tabulator:
             with located(total.place):
                 measure = first.derivation.measures[total.of]
                 self._summed[total.name] = add_up(total, layout, propagation, earlier, measure, exact)
-        with_these = replace(propagation, totals={name: total.loadings for name, total in self._summed.items()})
+        with_these = self._propagation_with_totals(figures, propagation.sources)
         single.totals = TotalInputs(dict(self._summed), with_these, first.uncertainties)
 
     def _propagation(self, first: FirstOrder) -> PointPropagation:
-        loadings = {name: total.loadings for name, total in self._summed.items()}
-        return PointPropagation(Figures(self._layout.size), sources_of(self._layout, first.uncertainties), loadings)
+        """With no figures yet."""
+        return self._propagation_with_totals(Figures(self._layout.size), sources_of(self._layout, first.uncertainties))
+
+    def _propagation_with_totals(self, figures: Figures, sources: Sequence[ErrorSource]) -> PointPropagation:
+        loadings, c_of_totals = {}, {}
+        for name, total in self._summed.items():
+            loadings[name], c_of_totals[name] = total.loadings, total.c_inherited
+        return PointPropagation(figures, sources, loadings, c_of_totals)
 
     def _work_singly(
         self, figures: Figures, flags: Flags | None, figures_at: Callable[[int], OfOnePoint], names: Collection[str]

@@ -14,7 +14,7 @@ from symunc.algebra.numeric import INFINITY, NIL, UNITY
 from symunc.classes import dataclass
 from symunc.estimate.component import EvaluatedComponent
 from symunc.estimate.covariance import Link, Uncertainties, clusters
-from symunc.estimate.inherited import SOURCE
+from symunc.estimate.inherited import Inheritance, InheritedUncertainties
 from symunc.points.layout import PointLayout
 
 WHOLE = -1  # in place of a component's index: a declared correlation joins inputs with all their components
@@ -41,6 +41,7 @@ class ErrorSource:
 
     blocks: tuple[CovarianceBlock, ...]
     one_estimate: bool  # its size at all points rests on the same observations, so they add no degrees of freedom
+    inheritance: Inheritance | None = None  # where its members are several results of other reports
 
     @property
     def members(self) -> list[Member]:
@@ -65,6 +66,7 @@ def sources_of(layout: PointLayout, uncertainties: Uncertainties) -> list[ErrorS
     """From the components at any one point, since only their sizes differ between points.
 
     The blocks of one fit, or of readings taken together, are one source even where they happen to be uncorrelated.
+    So are results of other reports that have an input in common.
     """
     links = list(_links(layout, uncertainties))
     joined_whole: set[str] = set()
@@ -98,7 +100,17 @@ def sources_of(layout: PointLayout, uncertainties: Uncertainties) -> list[ErrorS
             in_one_source.append((block_of[linked_member(group.names[0])], block_of[linked_member(name)]))
         if group.origin == "fit":
             fitted.update(group.names)
-    return [_source(layout, blocks, fitted) for blocks in clusters(block_of.values(), in_one_source)]
+    inheritance_of = {}
+    if isinstance(uncertainties, InheritedUncertainties):
+        for first, *others in uncertainties.inheritance.families:
+            for name in others:
+                in_one_source.append((block_of[linked_member(first)], block_of[linked_member(name)]))
+                inheritance_of[first] = inheritance_of[name] = uncertainties.inheritance
+    sources = []
+    for blocks in clusters(block_of.values(), in_one_source):
+        name, _ = blocks[0].members[0]
+        sources.append(ErrorSource(tuple(blocks), _has_one_estimate(layout, blocks, fitted), inheritance_of.get(name)))
+    return sources
 
 
 def blocks_of(sources: Iterable[ErrorSource]) -> Iterator[CovarianceBlock]:
@@ -126,13 +138,9 @@ def size_of(uncertainties: Uncertainties, member: Member) -> Decimal:
 
 def dof_of(uncertainties: Uncertainties, member: Member) -> Decimal:
     name, index = member
-    parts = components_of(uncertainties, member)
-    if index == WHOLE and parts and parts[0].kind == SOURCE:
-        # What other reports have in common may cancel, and leave any one of their components to decide.
-        return min((part.dof for part in uncertainties.drawn_components(name) if part.u), default=INFINITY)
     if index == WHOLE:
         return uncertainties.dof({name: UNITY})
-    if parts:
+    if parts := components_of(uncertainties, member):
         return parts[0].dof
     return INFINITY
 
@@ -189,9 +197,9 @@ def _block(layout: PointLayout, uncertainties: Uncertainties, members: Sequence[
     return CovarianceBlock(tuple(members), shared=all(is_shared), mixed=any(is_shared) and not all(is_shared))
 
 
-def _source(layout: PointLayout, blocks: Sequence[CovarianceBlock], fitted: set[str]) -> ErrorSource:
+def _has_one_estimate(layout: PointLayout, blocks: Sequence[CovarianceBlock], fitted: set[str]) -> bool:
     name, index = blocks[0].members[0]
     series = layout.inputs[name].series
     is_pooled = index == 0 and series is not None and series.pooled_s is not None
     is_shared = all(block.shared for block in blocks)
-    return ErrorSource(tuple(blocks), one_estimate=is_shared or is_pooled or name in fitted)
+    return is_shared or is_pooled or name in fitted

@@ -139,12 +139,8 @@ class TotalInputs:
     def _dof(self, name: str, source: ErrorSource, reference: Uncertainties) -> Decimal:
         """Independent points each add their own degrees of freedom (GUM G.4.1)."""
         summed = self.summed[name]
-        if source.shared and all(part.kind == SOURCE for part in _components_behind(source, reference)):
-            c = {}
-            for member in source.members:
-                if member in summed.bounds:  # each is the total's sensitivity times that result's own bound
-                    c[member[0]] = decimal(summed.bounds[member][0]) / reference.components[member[0]][0].bound
-            return reference.dof(c)
+        if source.members[0][0] in summed.c_inherited:
+            return reference.dof({x: decimal(summed.c_inherited[x]) for x, _ in source.members})
         dof = self.propagation.dof(source)
         if source.one_estimate:
             return _tidy(float(dof.min()))

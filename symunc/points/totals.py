@@ -16,12 +16,11 @@ from symunc.model.declarations.base import Numbers
 from symunc.model.declarations.inputs import Input
 from symunc.model.declarations.points import Total
 from symunc.points.covariances import Loadings, PointPropagation, require_unmixed
+from symunc.points.inherited import CANCELLED
 from symunc.points.layout import PointLayout
 from symunc.points.sources import SCATTER_MEMBER, SCATTER_VARIATION, Member, blocks_of
 from symunc.units.convert import levels_compatible
 from symunc.units.parse import parse_unit
-
-_CANCELLED = 1e-14  # of the sizes of a sum's terms: what is left below it is the rounding of doubles
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +36,7 @@ class Summed:
     shift: Decimal  # between two temperature scales
     loadings: Loadings
     bounds: Mapping[Member, Numbers]  # as the loadings, for a maximum error
+    c_inherited: Mapping[str, float]  # its sensitivities to the results of other reports
 
 
 def add_up(
@@ -83,7 +83,22 @@ def add_up(
     number = (value / parse_unit(unit, layout.model.units).factor).normalize()
     as_input = replace(layout.inputs[total.name], unit=unit, value=number)
     kept = {variation: loading for variation, loading in loadings.items() if loading.any()}
-    return Summed(total, as_input, value, whole, kept_squares, factor, shift, kept, bounds)
+    c_inherited = _to_other_reports(layout, c, earlier)
+    return Summed(total, as_input, value, whole, kept_squares, factor, shift, kept, bounds, c_inherited)
+
+
+def _to_other_reports(layout: PointLayout, c: Mapping[str, Numbers], earlier: Mapping[str, Summed]) -> dict[str, float]:
+    """Each result is the same at every point, so the sensitivities to it add up, directly and through totals."""
+    found = {}
+    for use in layout.model.uses:
+        terms = np.zeros(layout.size)
+        if use.name in c:
+            terms += np.nan_to_num(c[use.name])
+        for name, other in earlier.items():
+            if name in c:
+                terms += c[name] * other.c_inherited[use.name]
+        found[use.name] = float(_sum(terms)[0])
+    return found
 
 
 def _sums_in_doubles(offset: Decimal, deviations: Numbers) -> tuple[Decimal, Numbers, Decimal]:
@@ -135,14 +150,14 @@ def _own_errors(
 def _sum(terms: Numbers) -> Numbers:
     """An array of one number, which is exactly zero where the terms cancel."""
     found = terms.sum(keepdims=True)
-    return np.where(abs(found) > _CANCELLED * abs(terms).sum(), found, 0.0)
+    return np.where(abs(found) > CANCELLED * abs(terms).sum(), found, 0.0)
 
 
 def _plus(earlier: Numbers | None, added: Numbers) -> Numbers:
     if earlier is None:
         return added
     found = earlier + added
-    return np.where(abs(found) > _CANCELLED * abs(added), found, 0.0)
+    return np.where(abs(found) > CANCELLED * abs(added), found, 0.0)
 
 
 def _unit_text(total: Total, layout: PointLayout, measure: Measure) -> str:

@@ -6,7 +6,7 @@ import GTC
 import pytest
 from chains import FIRST, SECOND, STANDARD, built, evaluated, untied
 
-from symunc import ModelError
+from symunc import ModelError, limits
 from symunc.audit.verify import verify
 from symunc.record.stored_model import digest
 
@@ -74,3 +74,57 @@ def test_a_recorded_source_cannot_hold_points(folder):
     (folder / "edited.json").write_text(json.dumps(record), encoding="utf-8")
     with pytest.raises(ModelError, match="The record is malformed"):
         verify(folder / "edited.json")
+
+
+RELATED = """
+    s, p, q = m.input("s", 1, u=0.1, dof=3), m.input("p", 2, u=0.1, dof=4), m.input("q", 1, u=0.1, dof=4)
+    m.output("A", s + m.input("a", 0, u=0.03, dof=20))
+    m.output("B", s + m.input("b", 0, u=0.02, dof=7))
+    m.output("P", p + q)
+    m.output("Q", p - q)
+    m.fit(["c", "d"], [-2, -1, 0, 1, 2], [1.1, 1.9, 3.2, 3.9, 5.1])
+    m.fit(["e", "f"], [1, 2, 3, 4, 5], [1.1, 1.9, 3.2, 3.9, 5.1])
+"""
+
+
+def related_in_gtc():
+    s, p, q = GTC.ureal(1, 0.1, 3), GTC.ureal(2, 0.1, 4), GTC.ureal(1, 0.1, 4)
+    found = {"A": s + GTC.ureal(0, 0.03, 20), "B": s + GTC.ureal(0, 0.02, 7), "P": p + q, "Q": p - q}
+    found["c"], found["d"] = GTC.type_a.line_fit([-2, -1, 0, 1, 2], [1.1, 1.9, 3.2, 3.9, 5.1]).a_b
+    found["e"], found["f"] = GTC.type_a.line_fit([1, 2, 3, 4, 5], [1.1, 1.9, 3.2, 3.9, 5.1]).a_b
+    return found
+
+
+@pytest.fixture(params=["decimals", "arrays"])
+def route(request, monkeypatch):
+    if request.param == "arrays":
+        monkeypatch.setattr(limits, "LISTED_POINTS", 2)
+        monkeypatch.setattr(limits, "SINGLE_POINTS", 0)  # so that no point falls back on decimals unnoticed
+
+
+# P and Q are uncorrelated although they share their inputs, and so are c and d.
+@pytest.mark.parametrize("pair", ["AB", "PQ", "cd", "ef"])
+def test_degrees_of_freedom_are_those_of_the_inputs_behind_related_results(pair, route, tmp_path):
+    values = [index / 10 for index in range(30)]
+    table = f"""
+        first, second = m.use("out/source.json", "{pair[0]}"), m.use("out/source.json", "{pair[1]}")
+        y = m.output("y", m.input("x", Each({values}), u=0.01, dof=9) * first - second)
+        mean = m.output(m.average("mean", y))
+        z = m.output("z", y + mean)
+        m.output("w", mean + first)
+        m.output(m.total("T", z * second))
+    """
+    record = built(tmp_path, source=RELATED, table=table)
+
+    results = related_in_gtc()
+    first, second = results[pair[0]], results[pair[1]]
+    ys = [GTC.ureal(x, 0.01, 9) * first - second for x in values]
+    mean = sum(ys) / len(ys)
+    zs = [y + mean for y in ys]
+    for name, points in {"y": ys, "z": zs}.items():
+        assert record["quantities"][name]["u"] == pytest.approx([point.u for point in points], rel=1e-8)
+        assert record["quantities"][name]["dof"] == pytest.approx([point.df for point in points], rel=1e-8)
+    for name, expected in {"mean": mean, "w": mean + first, "T": sum(zs) * second}.items():
+        found = record["quantities"][name]
+        assert [found["u"], found["dof"]] == pytest.approx([expected.u, expected.df], rel=1e-8)
+    assert untied(record) == []
