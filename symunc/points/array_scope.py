@@ -70,5 +70,5 @@ def _decisions(layout: PointLayout, style: Style) -> Iterator[str]:
             continue
         if requirement.process:
             yield "the risks of a process"
-        if style.scales_small_samples or style.methods[0] != "gum":
-            yield "a decision under this method and convention"
+        if style.scales_small_samples:  # the probability of conformance needs u and ν without those factors
+            yield "a decision under this convention"

@@ -1,6 +1,8 @@
 """Results of other reports in a table of points, and sources that are tables."""
 
 import json
+import math
+from statistics import NormalDist
 
 import GTC
 import pytest
@@ -128,3 +130,20 @@ def test_degrees_of_freedom_are_those_of_the_inputs_behind_related_results(pair,
         found = record["quantities"][name]
         assert [found["u"], found["dof"]] == pytest.approx([expected.u, expected.df], rel=1e-8)
     assert untied(record) == []
+
+
+def test_a_maximum_error_decides_at_every_point(route, tmp_path):
+    values = [1 + index / 100 for index in range(30)]
+    table = f"""
+        m = Model("Worst case", method="maximum")
+        y = m.output("y", m.input("x", Each({values}), "", Rectangular(0.012)) * m.use("out/source.json", "g"))
+        m.require(y, upper=2.305)
+    """
+    y = built(tmp_path, source='m.output(m.input("g", 2, "", Rectangular(0.03)))', table=table)["quantities"]["y"]
+    for x, found, decided in zip(values, y["U"], y["conformity"], strict=True):
+        limit, u = 2 * 0.012 + x * 0.03, math.hypot(2 * 0.012, x * 0.03) / math.sqrt(3)
+        assert found == pytest.approx(limit)
+        beyond = [end for end in (2 * x - limit, 2 * x, 2 * x + limit) if end > 2.305]
+        assert decided["case"] == 1 + len(beyond)
+        assert decided["probability"] == pytest.approx(NormalDist(2 * x, u).cdf(2.305), abs=1e-12)
+    assert {decided["case"] for decided in y["conformity"]} == {1, 2, 3, 4}
