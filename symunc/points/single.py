@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Hashable
 from dataclasses import replace
+from functools import cached_property
 from typing import TypeVar
 
 from symunc.decide.consensus import settle
@@ -9,10 +10,14 @@ from symunc.derive.compiler import compile_model
 from symunc.derive.derivation import Compiled
 from symunc.derive.stages import derive
 from symunc.errors import ModelError, prefixed
+from symunc.estimate import inherited
+from symunc.estimate.component import EvaluatedComponent
 from symunc.estimate.fits import FitResult, fit
+from symunc.estimate.inherited import Inheritance, InheritedUncertainties
 from symunc.estimate.inputs import Inputs, evaluate_inputs
 from symunc.estimate.read_back import with_starts
 from symunc.evaluation import Steps
+from symunc.findings import Finding
 from symunc.model.declarations.curves import Fit
 from symunc.model.declarations.whole import Declarations
 from symunc.model.fit_checks import check_fit
@@ -30,7 +35,7 @@ _KEPT_COMPILED = 4  # sets of equations; a model whose starts differ at every po
 
 
 class SinglePoints:
-    """Keeps what all points have in common: the compiled equations, the fits and the totals."""
+    """Keeps what all points have in common: the compiled equations, the fits, the sources and the totals."""
 
     def __init__(self, layout: PointLayout) -> None:
         self.layout = layout
@@ -83,7 +88,25 @@ class SinglePoints:
             self._compiled[key] = compile_model(model)
         return self._compiled[key]
 
-    def fitted(self, declared: Fit, model: Declarations) -> FitResult:
+    def inputs(self, model: Declarations) -> Inputs:
+        """Of one point's model. What stands behind the results of other reports is evaluated once for all points."""
+        factor = self.style.small_sample_factor
+        if not model.uses or model.characteristics:  # a characteristic may need such a result as a control point
+            return evaluate_inputs(model, factor, self._fitted)
+        inheritance, components, findings = self._inherited
+        inputs = evaluate_inputs(replace(model, uses=()), factor, self._fitted)
+        own = inputs.uncertainties
+        uncertainties = InheritedUncertainties({**own.components, **components}, own.links, own.groups, inheritance)
+        return replace(inputs, uncertainties=uncertainties, findings=(*inputs.findings, *findings))
+
+    @cached_property
+    def _inherited(self) -> tuple[Inheritance, dict[str, list[EvaluatedComponent]], tuple[Finding, ...]]:
+        model = self.layout.model
+        components: dict[str, list[EvaluatedComponent]] = {}
+        inheritance = inherited.inherit(model, self.style.small_sample_factor, components)
+        return inheritance, components, tuple(inherited.findings(model, inheritance))
+
+    def _fitted(self, declared: Fit, model: Declarations) -> FitResult:
         """A curve is fitted once. The readings that are read back from it are those of the point."""
         if declared.names not in self._fits:
             self._fits[declared.names] = fit(declared, model)
@@ -101,7 +124,7 @@ class PointSteps(Steps):
 
     def first_order(self, model: Declarations, style: Style) -> tuple[Inputs, FirstOrder]:
         points = self._points
-        inputs = evaluate_inputs(model, style.small_sample_factor, points.fitted)
+        inputs = points.inputs(model)
         if points.totals:
             inputs = replace(inputs, uncertainties=points.totals.added_to(inputs.uncertainties, self._point))
         started = with_starts(model, inputs)

@@ -3,13 +3,16 @@
 import json
 import math
 from statistics import NormalDist
+from unittest.mock import Mock
 
 import GTC
 import pytest
 from chains import FIRST, SECOND, STANDARD, built, evaluated, untied
+from support import model_from
 
 from symunc import ModelError, limits
 from symunc.audit.verify import verify
+from symunc.estimate import inherited
 from symunc.record.stored_model import digest
 
 TABLE = """
@@ -147,3 +150,11 @@ def test_a_maximum_error_decides_at_every_point(route, tmp_path):
         assert decided["case"] == 1 + len(beyond)
         assert decided["probability"] == pytest.approx(NormalDist(2 * x, u).cdf(2.305), abs=1e-12)
     assert {decided["case"] for decided in y["conformity"]} == {1, 2, 3, 4}
+
+
+def test_the_sources_are_evaluated_once_for_all_points(folder, monkeypatch):
+    model = model_from(TABLE.replace("out/", f"{folder.as_posix()}/out/"))
+    spy = Mock(wraps=inherited.evaluate_sources)
+    monkeypatch.setattr(inherited, "evaluate_sources", spy)
+    model.evaluate()
+    assert spy.call_count == 1
