@@ -4,6 +4,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+_LONGEST_QUOTATION = 80  # characters, about a line
+_LONGEST_GIST = 300  # characters; some messages hold a whole expression or file
+
 
 class ModelError(Exception):
     """A fault in a model, a data file or a call. It prints as `FILE:LINE: cause`, with the remedy below.
@@ -53,6 +56,18 @@ def located(place: str) -> Iterator[None]:
     except ModelError as error:
         locate(error, place)
         raise
+
+
+def excerpt(text: str) -> str:
+    """As much of a user's text as a message quotes."""
+    if len(text) <= _LONGEST_QUOTATION:
+        return text
+    return text[:_LONGEST_QUOTATION] + "…"
+
+
+def gist(message: object) -> str:
+    """As much of another program's message as one of symunc's repeats."""
+    return str(message)[:_LONGEST_GIST]
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:

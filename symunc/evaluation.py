@@ -37,7 +37,7 @@ from symunc.sampling.plan import Plan
 from symunc.units.unit import Unit
 
 _MOST_BLAMED = 5  # inputs in a message, which keeps to a line
-_DOUBLE_RANGE = range(-307, 308)
+_DOUBLE_RANGE = range(-307, 308)  # powers of ten; the record holds doubles
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-_PATIENCE_SECONDS = 0.5
+_PATIENCE_SECONDS = 0.5  # shorter work shows no bar, which would only flicker
 
 
 @contextmanager

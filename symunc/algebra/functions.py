@@ -79,7 +79,7 @@ def _elliptic_e_slope(m: Expr) -> Expr:
 
 
 def _special(printed: str, array: str, **details: Any) -> Function:
-    return Function(printed, array, largest_exponent=6, **details)
+    return Function(printed, array, largest_exponent=6, **details)  # past 10⁶, mpmath may take very long
 
 
 FUNCTIONS: dict[str, Function] = {

@@ -15,7 +15,7 @@ from symunc.algebra.functions import FUNCTIONS
 from symunc.algebra.tree import COMPARISONS, KELVINS_PER_FAHRENHEIT, Expr
 from symunc.process import deep_recursion, own_mpmath
 
-PRECISION = 60
+PRECISION = 60  # digits; a result may state 24, and differences on the way may cancel as many again
 NOISE = Decimal("1e-45")  # what is left of a sum below this share of its terms is rounding error
 INFINITY = Decimal("Infinity")
 NIL, UNITY = Decimal(0), Decimal(1)

@@ -17,7 +17,7 @@ from symunc.commands.load import load_model
 from symunc.commands.order import Batch, Turn, in_order
 from symunc.commands.outputs import ENGINES, FORMATS, Outputs
 from symunc.commands.watch import keep_building
-from symunc.errors import ModelError, choose, located
+from symunc.errors import ModelError, choose, excerpt, located
 from symunc.model.arguments import as_text, described
 from symunc.provenance import HashedFile
 from symunc.write import templates
@@ -123,7 +123,7 @@ def _file_name(name: object) -> str:
     text = as_text(name, "name")
     if not text or text != text.strip(". ") or not text.isprintable() or _NOT_IN_A_NAME.search(text):
         raise ModelError(
-            f"The files cannot be called {text[:80]!r}.",
+            f"The files cannot be called {excerpt(text)!r}.",
             'Give a name with none of / \\ : * ? " < > |, and no dot or space at its ends. The folder goes in out=.',
         )
     return text

@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Callable
 
 from symunc.classes import dataclass
-from symunc.errors import ModelError
+from symunc.errors import ModelError, gist
 from symunc.process import deep_recursion
 
 SUCCESS, FAILED_CHECK, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -52,7 +52,7 @@ def attempt(work: Callable[[], Reply], place: object, *, debug: bool) -> Reply:
         message, trace = f"{place}: There is not enough memory.\n  Split the model, or use fewer readings.", ""
     except Exception as error:
         remedy = "This is a fault in symunc, not in your file. Please report it with the output of --debug."
-        message = f"{place}: Internal error: {type(error).__name__}: {str(error)[:300]}\n  {remedy}"
+        message = f"{place}: Internal error: {type(error).__name__}: {gist(error)}\n  {remedy}"
         trace = ""
         if debug:
             trace = traceback.format_exc()

@@ -18,7 +18,7 @@ from symunc.api import Model
 from symunc.commands.script import as_a_script
 from symunc.commands.source import decode_source
 from symunc.data.read import BACKSLASH_REMEDY
-from symunc.errors import ModelError, locate, nearest
+from symunc.errors import ModelError, gist, locate, nearest
 from symunc.model import tracing
 from symunc.provenance import HashedFile
 
@@ -191,7 +191,7 @@ def _explained(error: BaseException, module: ModuleType) -> tuple[str, str]:
     for pattern, explanation in _KNOWN_SLIPS.items():
         if re.search(pattern, message):
             return explanation
-    cause = f"{type(error).__name__}: {message[:300]}."
+    cause = f"{type(error).__name__}: {gist(message)}."
     if isinstance(error, NameError) and error.name:
         if error.name in symunc.__all__:
             home = "symunc"

@@ -63,6 +63,7 @@ def _wait_for_change(seen: Sequence[Stamps]) -> None:
     folders = set()
     for stamps in seen:
         folders |= {path.absolute().parent for path in stamps if path.absolute().parent.is_dir()}
+    # In milliseconds: a save counts as finished after 15 with no change, or after 100 in any case.
     options = {"debounce": 100, "step": 15, "rust_timeout": _POLL_MILLISECONDS}
     for _ in watch(*folders or {Path.cwd()}, watch_filter=None, recursive=False, yield_on_timeout=True, **options):  # type: ignore[arg-type]
         if any(stamps != _stamps(stamps) for stamps in seen):

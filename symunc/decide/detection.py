@@ -134,6 +134,7 @@ class _Counter:
             if surplus(found) >= 0:
                 if surplus_after(float(short)) >= 0:
                     return self._suppose(at_zero.count + short)
+                # To the last bits of a double, however small the root is.
                 root = brentq(surplus_after, float(short), float(more), xtol=1e-300, rtol=1e-15, disp=False)
                 return self._suppose(at_zero.count + decimal(root))
             short, more, last = more, more * _GROWTH, found

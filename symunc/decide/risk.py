@@ -21,7 +21,7 @@ _PANELS, _NODES = 64, 12  # of Gauss-Legendre
 _HALVINGS = 60  # more than a double has bits
 # The chance of acceptance changes quickly near an acceptance limit, so panels also end this many u from it.
 _STEPS_FROM_A_LIMIT = (0, 0.5, 1, 2, 3, 4, 6, 8, 16, 64, 256)
-_PLOT_SCORES = np.linspace(-3.3, 3.3, 265)
+_PLOT_SCORES = np.linspace(-3.3, 3.3, 265)  # which span 99.9 % of the items
 
 
 @dataclass(frozen=True)

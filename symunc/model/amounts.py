@@ -9,7 +9,7 @@ from symunc.units.convert import convert
 from symunc.units.parse import parse_unit
 from symunc.units.unit import Unit
 
-_QUOTED_DIGITS = 6
+_QUOTED_DIGITS = 6  # of a number in a message
 _ROUNDING = Decimal("1e-30")  # relative; a conversion that changes a size by more has written in a 2π
 
 

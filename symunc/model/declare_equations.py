@@ -20,6 +20,8 @@ from symunc.model.draft import Draft
 from symunc.units.names import is_reserved
 from symunc.units.parse import NAME, normalised
 
+_LONGEST_UNIT_NAME = 30  # characters; it is printed after every number
+
 
 def declare_definition(draft: Draft, naming: dict[str, Any], expression: object, empirical: object = False) -> Any:
     expr, typed = draft.equation_as_typed(expression)
@@ -88,7 +90,7 @@ def declare_system(
 
 def declare_unit(draft: Draft, name: object) -> None:
     spelling = normalised(as_text(name, "The unit's name"))
-    if not NAME.fullmatch(spelling) or len(spelling) > 30:
+    if not NAME.fullmatch(spelling) or len(spelling) > _LONGEST_UNIT_NAME:
         raise ModelError(f"{name!r} cannot be a unit's name.", 'Use one word of letters, such as "div".')
     if is_reserved(spelling):
         raise ModelError(f"{spelling} is already a unit.", "Use it as it is, or choose another name.")

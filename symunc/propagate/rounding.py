@@ -8,7 +8,7 @@ from symunc.classes import dataclass
 ROUNDINGS = {"nearest": ROUND_HALF_EVEN, "up": ROUND_UP}
 MOST_DIGITS = 24  # of a stated value; a finer uncertainty is rounded up to its last place
 _WIDE = Context(prec=2000, Emin=-999_999, Emax=999_999)  # room for any value at any place
-_SETTLING = Context(prec=50, rounding=ROUND_HALF_EVEN, Emin=MIN_EMIN, Emax=MAX_EMAX)
+_SETTLING = Context(prec=50, rounding=ROUND_HALF_EVEN, Emin=MIN_EMIN, Emax=MAX_EMAX)  # drops the noise
 
 
 @dataclass(frozen=True)

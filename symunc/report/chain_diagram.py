@@ -8,9 +8,9 @@ from symunc.report.document import Box, Plot, Text
 from symunc.report.sheet import Sheet
 
 MOST_DRAWN = 15  # reports; more would not fit on a page
-_MOST_ABREAST = 3
+_MOST_ABREAST = 3  # boxes; narrower ones could not hold a title
 _LONGEST_TITLE, _LONGEST_NUMBER = 64, 24  # characters; the table has them in full
-_HASH_SHOWN = 8
+_HASH_SHOWN = 8  # characters, enough to tell the reports apart
 
 
 def diagram(sheet: Sheet) -> Plot:

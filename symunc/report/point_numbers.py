@@ -6,7 +6,7 @@ from symunc.findings import Finding
 from symunc.report.document import Inline, Text
 from symunc.report.language import Language
 
-_MOST_RUNS = 12
+_MOST_RUNS = 12  # such as 3–7, so that a sentence stays readable
 
 
 def listed(language: Language, numbers: Sequence[int]) -> Text:

@@ -11,12 +11,12 @@ from symunc.report.text_layout import breakable, cell_width, longest_unbroken
 
 COLUMN_GAP = 1.0  # at least; spare room widens the gaps, so that all tables share one width
 _GAPS_IN_SPARE_ROOM = 5  # a table with fewer keeps the rest as margins, or the eye would lose its row
-_NARROWEST_TEXT = 7.0
-_LONGEST_SINGLE = 30  # rows
+_NARROWEST_TEXT = 7.0  # a narrower column would hold one word to a line
+_LONGEST_SINGLE = 30  # rows; a longer table has several on each line, if they fit
 _SMALLEST_SCALE = 0.75  # of the estimated widths, which are generous
 _UNWRAPPED_SCALE = 0.9  # a table is set this much smaller before its text wraps
-LONGEST_SHRUNK = 26  # rows
-_BLOCK_GAP = 2 * COLUMN_GAP
+LONGEST_SHRUNK = 26  # rows; a longer table must be able to break across pages
+_BLOCK_GAP = 2 * COLUMN_GAP  # between rows that stand abreast
 _REMEMBERED = 64  # the same table is laid out for a page and for two columns
 
 

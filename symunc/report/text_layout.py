@@ -9,12 +9,12 @@ from symunc.report import breaking
 from symunc.report.document import Anchor, Bar, Code, Inline, Reference, Strong, Text
 from symunc.report.joining import items_separated
 
-BAR_WIDTH = 3.0
+BAR_WIDTH = 3.0  # of the longest bar in a budget
 LONGEST_WORD = 20  # characters; writers let a longer word break
 _BOLD = 1.15  # times the width of ordinary letters
 _TYPEWRITER = 0.6  # for each character
-_REFERENCE = 2.0
-_AROUND_A_WORD = 0.4
+_REFERENCE = 2.0  # the number of an equation or a table, which is not known yet
+_AROUND_A_WORD = 0.4  # since a word that is a little wider than estimated cannot wrap
 NO_BREAK = "\u00a0"
 _IN_A_CITATION = re.compile(r"\b(GUM|JCGM|ISO|IEC) (?=(?:[A-H]\.)?[0-9])")
 

@@ -31,7 +31,7 @@ def tolerance(u: float, digits: int) -> float:
 
 def least_trials(p: float) -> int:
     """The fewest that leave a trial inside the interval and one beyond each end."""
-    return math.ceil(round(2 / min(p, 1 - p), 6))
+    return math.ceil(round(2 / min(p, 1 - p), 6))  # 1 − 0.95 is not exact, and must not add a trial
 
 
 class StoppingRule:

@@ -9,7 +9,7 @@ from symunc.report.language import language
 TRANSLATED_KEYS = ("number", "revision", "laboratory", "customer", "item", "procedure", "approved_by")
 PAGE, PAGES = "{page}", "{pages}"  # in the phrase for a page's number
 _ROOM = 51.0  # ems of the small type that the identification is set in
-_MOST_ABREAST = 4
+_MOST_ABREAST = 4  # entries on a line
 _GAPS = 3.0  # after a key and after its value
 _FOOT_ROOM = 46.0  # ems of the foot's type, beside the page's number
 

@@ -16,16 +16,16 @@ from symunc.write.plot_marks import KEY_HEIGHT, KEY_WIDTH, Frame, stroked
 from symunc.write.scales import Scale, scale_over
 
 WIDTH = 360.0  # of every plot; shrunk to a journal's column, its lettering can still be read
-_INCH = 72.0
+_INCH = 72.0  # points, the unit of all these sizes
 _HEIGHT_USED = 0.85  # of the height that a plot asks for, which includes the gap to the next axes
 _FONT_SIZE = 9.0
 _LINE = 11.0  # the height of a line of lettering
-_TICK, _GAP = 3.0, 2.5
+_TICK, _GAP = 3.0, 2.5  # a tick's length, and the gap to its number
 _BETWEEN_AXES = 9.0
 _LEAST_LEFT, _LEAST_RIGHT = 40.0, 20.0  # margins, so that most plots have their axes in the same place
 _FEWEST_INTERVALS, _MOST_INTERVALS = 3, 8  # fewer give no scale, and more crowd the axis
 _BETWEEN_NUMBERS = 2  # ems
-_LEAST_TICK_HEIGHT = 17.0
+_LEAST_TICK_HEIGHT = 17.0  # between numbers on a vertical axis
 _AXIS = "0.5pt + black"
 _ENDS_IN_A_SYMBOL = re.compile(r"(± ?\d*|)([^\W\d_])")
 _PREAMBLE = f"""#set page(width: {WIDTH}pt, height: auto, margin: (x: 0pt, y: 2pt), fill: white)

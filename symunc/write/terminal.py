@@ -10,7 +10,7 @@ from rich.text import Text as Styled
 from symunc.report.document import Bar, Block, Heading, Panel, Paragraph, ReportTable, Text
 from symunc.report.statement import plain_text
 
-_BAR_CHARACTERS = 10
+_BAR_CHARACTERS = 10  # of the longest bar in a budget
 _PANEL_COLOURS = {"result": "", "warning": "yellow"}
 _UNLIMITED = 10_000  # columns; a number must never be cut short to fit
 

@@ -16,6 +16,8 @@ from symunc.units.derived import coherent_unit
 from symunc.units.parse import RADIAN
 from symunc.units.unit import NamedUnit, Unit, single
 
+_DIGITS_OF_A_SIDE = 6  # of an implicit equation, so that a reader sees how closely the two sides agree
+
 
 def section(sheet: Sheet) -> Iterator[Block]:
     derivation, parts = sheet.evaluation.derivation, parts_of(sheet)
@@ -110,7 +112,7 @@ def _implicit(sheet: Sheet, stage: ImplicitStage) -> Iterator[Block]:
             continue
         for side in pair:
             if side.args:
-                value = sheet.term(EMPTY, Figure(sheet.evaluate(side), unit, least=6))
+                value = sheet.term(EMPTY, Figure(sheet.evaluate(side), unit, least=_DIGITS_OF_A_SIDE))
                 sides.append(sheet.line(value, parts.shortened(side)))
     if sides:
         yield from (Paragraph(sheet.say("model.sides"), leads_in=True), Equations(tuple(sides)))
