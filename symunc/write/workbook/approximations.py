@@ -12,9 +12,9 @@ from symunc.propagate.methods.outcome import Outcome
 from symunc.write.workbook import layout
 from symunc.write.workbook.cells import INFINITE, Cell, Formula, call, computed, formula, link_to, span
 from symunc.write.workbook.formulas import Operand, quantile, truncated
-from symunc.write.workbook.layout import Contents, Line, heading, result
+from symunc.write.workbook.layout import Contents, SheetLine, heading, result
 from symunc.write.workbook.methods import Headline
-from symunc.write.workbook.output import Output
+from symunc.write.workbook.output import OutputCells
 
 _SAME = Decimal("1e-12")  # relative
 _COLUMNS = {
@@ -27,7 +27,7 @@ _COLUMNS = {
 }
 
 
-def approximate(output: Output, outcome: Outcome, found: Approximation) -> Headline | None:
+def approximate(output: OutputCells, outcome: Outcome, found: Approximation) -> Headline | None:
     word, unit, size = output.word, str(output.unit), output.unit.factor
     rows = {name: _row(output, name, found) for name in output.budget.rows if name in output.budget.c}
     if not rows or output.budget.correlations:
@@ -38,11 +38,11 @@ def approximate(output: Output, outcome: Outcome, found: Approximation) -> Headl
     header: Contents = {layout.SYMBOL: word("sheet.quantity"), layout.UNIT: word("sheet.unit")}
     header.update({column: key for key, column in _COLUMNS.items()})
     method = output.evaluation.outputs[output.name].method
-    working = [heading(word(f"methods.{method}.name")), Line("header", header)]
+    working = [heading(word(f"methods.{method}.name")), SheetLine("header", header)]
     for name, cells in rows.items():
         contents: Contents = {layout.SYMBOL: name, layout.UNIT: str(output.evaluation.unit(name))}
         contents.update({_COLUMNS[key]: cell for key, cell in cells.items()})
-        working.append(Line("row", contents))
+        working.append(SheetLine("row", contents))
 
     def propagated(key: str) -> Formula:
         c, column = (span([cells[name] for cells in rows.values()]) for name in ("c", key))
@@ -64,7 +64,7 @@ def approximate(output: Output, outcome: Outcome, found: Approximation) -> Headl
     return Headline([*results, result("U", word("workbook.expanded-95"), expanded, unit, is_total=True)], working)
 
 
-def _row(output: Output, name: str, found: Approximation) -> dict[str, Cell]:
+def _row(output: OutputCells, name: str, found: Approximation) -> dict[str, Cell]:
     """One input's two types of uncertainty, each expanded, and their combination."""
     parts = [row.cells for row in output.budget.rows[name]]
     statistical = [part for part in parts if part.component.is_statistical]

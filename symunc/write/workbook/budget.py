@@ -43,7 +43,7 @@ class Term:
 
 
 @dataclass(eq=False)
-class Row:
+class ComponentRow:
     """A component, with cells of this sheet. It has no contribution where the output has no derivative."""
 
     cells: ComponentCells
@@ -52,7 +52,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Correlation:
+class CorrelationCells:
     link: Link
     stated: Cell  # r, or the covariance
     term: Cell  # what it adds to the variance
@@ -60,9 +60,9 @@ class Correlation:
 
 @dataclass()
 class Budget:
-    rows: dict[str, list[Row]]  # by input, in the order of the table
+    rows: dict[str, list[ComponentRow]]  # by input, in the order of the table
     c: Mapping[str, Cell]
-    correlations: list[Correlation] = field(default_factory=list)
+    correlations: list[CorrelationCells] = field(default_factory=list)
     joint_terms: list[Term] = field(default_factory=list)  # they follow the rows
     u: Cell | None = None
     dof: Cell | None = None
@@ -85,7 +85,7 @@ class Budget:
         return joined("*", factors)
 
 
-class Propagation:
+class BudgetFiller:
     """Fills in a budget that has its components and sensitivities."""
 
     def __init__(self, evaluation: Evaluation, output: str, budget: Budget) -> None:
@@ -157,7 +157,7 @@ class Propagation:
         for link, stated in links.items():
             value = self._uncertainties.cross_term(link, c) / self._size**2
             cross_terms.append(Cell(value, budget.cross_term(link, stated, budget.c), display="figure"))
-            budget.correlations.append(Correlation(link, stated, cross_terms[-1]))
+            budget.correlations.append(CorrelationCells(link, stated, cross_terms[-1]))
         squares = [self._contributions[part].value ** 2 for part in group]
         variance = max(clean_sum([*squares, *(cell.value for cell in cross_terms)]), NIL)
         pieces = call("SUMSQ", runs((self._numbers[part], self._contributions[part]) for part in group))
@@ -195,7 +195,7 @@ class Propagation:
         template = f'IFERROR(1/{{largest}},"{INFINITE}")'
         return computed(f"ν({group[0].input}, …)", fewest, formula(template, largest=call("MAX", reciprocals)), "typed")
 
-    def _reciprocal_dof(self, name: str, rows: Sequence[Row]) -> Formula:
+    def _reciprocal_dof(self, name: str, rows: Sequence[ComponentRow]) -> Formula:
         """1/ν of an input, or zero where it contributes nothing."""
         if len(rows) == 1:
             contribution = self._contributions[rows[0].cells.component]

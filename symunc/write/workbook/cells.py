@@ -42,20 +42,20 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Span:
+class CellRange:
     """Cells that stand one below another."""
 
     first: Cell
     last: Cell
 
 
-Formula: TypeAlias = tuple[str | Cell | Span, ...]
-Part: TypeAlias = str | Cell | Span | Formula
+Formula: TypeAlias = tuple[str | Cell | CellRange, ...]
+Part: TypeAlias = str | Cell | CellRange | Formula
 
 
 def formula(template: str, **parts: Part) -> Formula:
     """The template, with each {name} replaced by its part."""
-    pieces: list[str | Cell | Span] = []
+    pieces: list[str | Cell | CellRange] = []
     for index, piece in enumerate(_FIELD.split(template)):
         if index % 2:
             pieces += _pieces(parts[piece])
@@ -65,7 +65,7 @@ def formula(template: str, **parts: Part) -> Formula:
 
 
 def joined(separator: str, parts: Iterable[Part]) -> Formula:
-    pieces: list[str | Cell | Span] = []
+    pieces: list[str | Cell | CellRange] = []
     for part in parts:
         if pieces:
             pieces.append(separator)
@@ -82,19 +82,19 @@ def call(function: str, arguments: Sequence[Part]) -> Formula:
     return (f"{function}(", *(joined(",", arguments) or ("0",)), ")")
 
 
-def span(cells: Sequence[Cell]) -> Span:
-    return Span(cells[0], cells[-1])
+def span(cells: Sequence[Cell]) -> CellRange:
+    return CellRange(cells[0], cells[-1])
 
 
-def runs(rows: Iterable[tuple[int, Cell]]) -> list[Span]:
+def runs(rows: Iterable[tuple[int, Cell]]) -> list[CellRange]:
     """The fewest spans that hold these cells of one column, which come with their row numbers."""
-    spans: list[Span] = []
+    spans: list[CellRange] = []
     previous = None
     for row, cell in sorted(rows, key=lambda numbered: numbered[0]):
         if previous == row - 1:
-            spans[-1] = Span(spans[-1].first, cell)
+            spans[-1] = CellRange(spans[-1].first, cell)
         else:
-            spans.append(Span(cell, cell))
+            spans.append(CellRange(cell, cell))
         previous = row
     return spans
 
@@ -123,7 +123,7 @@ def _is_within_limits(pieces: Formula) -> bool:
     for piece in pieces:
         if isinstance(piece, Cell):
             length += _ADDRESS_LENGTH
-        elif isinstance(piece, Span):
+        elif isinstance(piece, CellRange):
             length += 2 * _ADDRESS_LENGTH + 1
         else:
             length += len(piece)

@@ -4,11 +4,11 @@ from symunc.algebra.numeric import UNITY
 from symunc.propagate.coverage import SHAPE_FACTORS, Coverage
 from symunc.write.workbook.cells import Cell, Remark, formula
 from symunc.write.workbook.formulas import Operand, quantile, truncated
-from symunc.write.workbook.layout import Line, result
-from symunc.write.workbook.output import Output
+from symunc.write.workbook.layout import SheetLine, result
+from symunc.write.workbook.output import OutputCells
 
 
-def coverage_factor(output: Output, coverage: Coverage) -> tuple[Cell, list[Line]]:
+def coverage_factor(output: OutputCells, coverage: Coverage) -> tuple[Cell, list[SheetLine]]:
     """k, and the lines that end in it. A factor that the user or a convention fixes is a number to change."""
     word, budget = output.word, output.budget
     convention = output.evaluation.style.convention
@@ -32,7 +32,7 @@ def coverage_factor(output: Output, coverage: Coverage) -> tuple[Cell, list[Line
     return k, [*lines, result("k", word("workbook.coverage-factor"), k)]
 
 
-def _beta(output: Output, coverage: Coverage) -> Cell:
+def _beta(output: OutputCells, coverage: Coverage) -> Cell:
     assert coverage.dominance is not None
     assert coverage.beta is not None
     contributions = []

@@ -9,7 +9,7 @@ from symunc.algebra.tree import MINUS_ONE, ONE, ZERO, Expr, substitute, symbol, 
 from symunc.derive.derivation import ImplicitStage, Stage
 from symunc.evaluation import Evaluation
 from symunc.write.workbook.cells import Cell, constant
-from symunc.write.workbook.formulas import Operand, Translator
+from symunc.write.workbook.formulas import FormulaTranslator, Operand
 
 
 def stages_behind(evaluation: Evaluation, output: str) -> tuple[list[Stage | ImplicitStage], set[str]]:
@@ -43,13 +43,13 @@ def _is_built_of_sums_and_products(expr: Expr, name: str) -> bool:
     return all(node.op in ("add", "mul", "group", "symbol") for node in walk(expr) if name in node.symbols)
 
 
-class Equations:
+class EquationCells:
     """Adds the cell of each computed quantity to `operands`, which holds those of the inputs and constants."""
 
     def __init__(
         self,
         evaluation: Evaluation,
-        translator: Translator,
+        translator: FormulaTranslator,
         stages: Sequence[Stage | ImplicitStage],
         operands: MutableMapping[str, Operand],
     ) -> None:

@@ -10,7 +10,7 @@ from symunc.model.declarations.curves import Fit, Scatter
 from symunc.units.unit import ONE_UNIT, Unit
 from symunc.write.workbook.cells import Cell, Formula, Part, formula
 from symunc.write.workbook.formulas import literal
-from symunc.write.workbook.input_cells import ComponentCells, Detail, InputCells, Series
+from symunc.write.workbook.input_cells import ComponentCells, Detail, InputCells, ReadingColumn
 
 _LINES = ((0, 1), (1,))  # the powers of x
 _LARGEST_EXPONENT = 70  # of ten, in a point or a weight, so that the sums of their products fit a double
@@ -25,7 +25,7 @@ def is_live(fit: Fit) -> bool:
     return True
 
 
-class Line:
+class StraightLineCells:
     """The sums are taken about the weighted means of the points, or about the origin for a line through it."""
 
     def __init__(self, evaluation: Evaluation, result: FitResult) -> None:
@@ -34,7 +34,7 @@ class Line:
         self._fit = fit = result.declared
         self._title = ", ".join(fit.names)
         self._details: list[Detail] = []
-        self._series: list[Series] = []
+        self._series: list[ReadingColumn] = []
         self._parts: dict[str, Part] = {}  # what the templates below refer to
         self._x = list(fit.exact_x or decimals(fit.x))
         self._y = list(fit.exact_y or decimals(fit.y))
@@ -58,7 +58,7 @@ class Line:
         estimate: Formula = ()
         count: Formula = (str(scatter.count),)
         if scatter.readings:
-            series = Series.of(scatter.name, result.y_unit, scatter.readings)
+            series = ReadingColumn.of(scatter.name, result.y_unit, scatter.readings)
             estimate = formula("AVERAGE({readings})", readings=series.span)
             count = formula("COUNT({readings})", readings=series.span)
         if scatter.weight != 1:
@@ -90,7 +90,7 @@ class Line:
 
     def _add_column(self, key: str, numbers: list[Decimal], unit: Unit) -> None:
         """With no spare rows, since the sums would take an empty cell for a zero."""
-        self._series.append(Series.of(f"{key} ({self._title})", unit, numbers, can_grow=False))
+        self._series.append(ReadingColumn.of(f"{key} ({self._title})", unit, numbers, can_grow=False))
         self._parts[key] = self._series[-1].span
 
     def _add_weights(self) -> list[Decimal]:

@@ -45,7 +45,7 @@ class _InexpressibleError(Exception):
     """Its argument is the reason of the remark."""
 
 
-class Translator:
+class FormulaTranslator:
     """Makes the cells of one workbook's expressions, and bounds the work on them and on its readings."""
 
     def __init__(self) -> None:
@@ -87,7 +87,7 @@ class Translator:
             raise _InexpressibleError("large")
         cells = {name: operands[name].cell for name in expr.symbols}
         bare = in_own_units(expr, {name: operands[name].size for name in cells}, size)
-        pieces = _Speller(cells).spell(bare)
+        pieces = _FormulaSpeller(cells).spell(bare)
         evaluate = Evaluator({name: cell.value for name, cell in cells.items()})
         for node in walk(bare):
             step = evaluate.or_none(node)
@@ -112,7 +112,7 @@ def truncated(dof: Cell) -> Formula:
     return formula("IF(AND(ISNUMBER({dof}),{dof}>1),INT({dof}*(1+1E-12)),{dof})", dof=dof)
 
 
-class _Speller:
+class _FormulaSpeller:
     def __init__(self, cells: Mapping[str, Cell]) -> None:
         self._cells = cells
 

@@ -8,7 +8,7 @@ from symunc.algebra.numeric import NIL
 from symunc.classes import dataclass
 from symunc.estimate.component import EvaluatedComponent
 from symunc.units.unit import ONE_UNIT, Unit
-from symunc.write.workbook.cells import Cell, Remark, Span, span
+from symunc.write.workbook.cells import Cell, CellRange, Remark, span
 
 _SPARE_ROWS = 2  # below a series, for more readings
 
@@ -25,7 +25,7 @@ class Detail:
 
 
 @dataclass(frozen=True)
-class Series:
+class ReadingColumn:
     """A column of readings."""
 
     title: str
@@ -33,14 +33,14 @@ class Series:
     cells: Sequence[Cell]
 
     @classmethod
-    def of(cls, title: str, unit: Unit, readings: Iterable[Decimal], *, can_grow: bool = True) -> "Series":
+    def of(cls, title: str, unit: Unit, readings: Iterable[Decimal], *, can_grow: bool = True) -> "ReadingColumn":
         cells = [Cell(reading) for reading in readings]
         if can_grow:
             cells += [Cell(NIL, is_blank=True) for _ in range(_SPARE_ROWS)]
         return cls(title, unit, cells)
 
     @property
-    def span(self) -> Span:
+    def span(self) -> CellRange:
         return span(self.cells)
 
 
@@ -58,5 +58,5 @@ class InputCells:
     estimate: Cell
     components: list[ComponentCells] = field(default_factory=list)
     details: list[Detail] = field(default_factory=list)
-    series: list[Series] = field(default_factory=list)
+    series: list[ReadingColumn] = field(default_factory=list)
     remarks: list[Remark] = field(default_factory=list)  # besides those of its constant cells

@@ -7,25 +7,25 @@ from symunc.model.kinds import KINDS
 from symunc.points.table import table_of
 from symunc.write.workbook import fits
 from symunc.write.workbook.cells import Cell, Remark, formula
-from symunc.write.workbook.formulas import Translator
+from symunc.write.workbook.formulas import FormulaTranslator
 from symunc.write.workbook.input_cells import ComponentCells, InputCells
-from symunc.write.workbook.readings import Readings
+from symunc.write.workbook.readings import ReadingsCellMaker
 from symunc.write.workbook.stated import add_stated
 
 _REASONS = ("fit", "lookup", "source")  # kinds of component that have a remark of their own where they are constant
 
 
-class Inputs:
-    def __init__(self, evaluation: Evaluation, translator: Translator) -> None:
+class InputCellMaker:
+    def __init__(self, evaluation: Evaluation, translator: FormulaTranslator) -> None:
         self._evaluation = evaluation
         self._translator = translator
         self._uncertainties = evaluation.first.uncertainties
         self._cells: dict[str, InputCells] = {}
         self._correlations: dict[Link, Cell] = {}
-        self._lines: dict[str, fits.Line] = {}
+        self._lines: dict[str, fits.StraightLineCells] = {}
         for result in evaluation.inputs.fits:
             if fits.is_live(result.declared) and translator.reserve_readings(_count_of_rows(result)):
-                self._add_line(fits.Line(evaluation, result), result)
+                self._add_line(fits.StraightLineCells(evaluation, result), result)
         self._weights = {}
         for consensus in evaluation.model.consensus:
             for name in (*consensus.weights, consensus.excess):
@@ -46,7 +46,7 @@ class Inputs:
             self._correlations[link] = self._make_correlation(link)
         return self._correlations[link]
 
-    def _add_line(self, line: fits.Line, result: FitResult) -> None:
+    def _add_line(self, line: fits.StraightLineCells, result: FitResult) -> None:
         for name in result.declared.names:
             self._lines[name] = line
             self._cells[name] = line.coefficient(name)
@@ -61,7 +61,7 @@ class Inputs:
         if name in self._weights:
             return self._constants(name, Remark("consensus", self._weights[name]))
         if parts and parts[0].kind in ("readings", "groups"):
-            cells = Readings(self._evaluation, self._translator, parts.pop(0)).cells()
+            cells = ReadingsCellMaker(self._evaluation, self._translator, parts.pop(0)).cells()
         elif all(part.kind in KINDS for part in parts):
             cells = InputCells(Cell(self._evaluation.derivation.values[name] / self._evaluation.unit(name).factor))
         else:

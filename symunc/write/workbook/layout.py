@@ -32,7 +32,7 @@ Contents: TypeAlias = dict[int, Cell | str | None]  # by column
 
 
 @dataclass(frozen=True)
-class Line:
+class SheetLine:
     style: Style
     contents: Contents = field(default_factory=dict)
 
@@ -40,20 +40,20 @@ class Line:
 @dataclass()
 class LiveSheet:
     name: str
-    lines: list[Line]
+    lines: list[SheetLine]
     printed_lines: int  # long lists of readings come after these
 
 
-def cells_in(lines: Iterable[Line]) -> list[Cell]:
+def cells_in(lines: Iterable[SheetLine]) -> list[Cell]:
     return [content for line in lines for content in line.contents.values() if isinstance(content, Cell)]
 
 
-def heading(text: str) -> Line:
-    return Line("heading", {SYMBOL: text})
+def heading(text: str) -> SheetLine:
+    return SheetLine("heading", {SYMBOL: text})
 
 
-def result(symbol: str, description: str, cell: Cell, unit: str = "", *, is_total: bool = False) -> Line:
-    return Line("total" if is_total else "result", {SYMBOL: symbol, LABEL: description, VALUE: cell, UNIT: unit})
+def result(symbol: str, description: str, cell: Cell, unit: str = "", *, is_total: bool = False) -> SheetLine:
+    return SheetLine("total" if is_total else "result", {SYMBOL: symbol, LABEL: description, VALUE: cell, UNIT: unit})
 
 
 def with_unit(title: str, unit: Unit) -> str:

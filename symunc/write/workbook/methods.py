@@ -15,8 +15,8 @@ from symunc.report.language import language
 from symunc.write.workbook import layout
 from symunc.write.workbook.cells import Cell, Display, Formula, call, computed, constant, formula, joined, link_to, runs
 from symunc.write.workbook.formulas import Operand, literal
-from symunc.write.workbook.layout import Contents, Line, heading, result, with_unit
-from symunc.write.workbook.output import Output
+from symunc.write.workbook.layout import Contents, SheetLine, heading, result, with_unit
+from symunc.write.workbook.output import OutputCells
 
 _MOST_STEPPED_CELLS = 3000  # inputs times equations, since each step works through the equations again
 _SAME_CHANGE = Decimal("1e-6")  # relative
@@ -24,11 +24,11 @@ _SAME_CHANGE = Decimal("1e-6")  # relative
 
 @dataclass()
 class Headline:
-    results: list[Line]
-    working: list[Line] = field(default_factory=list)
+    results: list[SheetLine]
+    working: list[SheetLine] = field(default_factory=list)
 
 
-def maximum(output: Output, outcome: Outcome) -> Headline:
+def maximum(output: OutputCells, outcome: Outcome) -> Headline:
     """Σ|cᵢ|Δᵢ."""
     word, budget = output.word, output.budget
     header: Contents = {
@@ -37,7 +37,7 @@ def maximum(output: Output, outcome: Outcome) -> Headline:
         layout.LIMIT: word("workbook.largest-error"),
         layout.CONTRIBUTION: with_unit("|c|·Δ", output.unit),
     }
-    working = [heading(word("methods.maximum.name")), Line("header", header)]
+    working = [heading(word("methods.maximum.name")), SheetLine("header", header)]
     terms = []
     for name in budget.rows:
         if name in budget.c:
@@ -45,12 +45,12 @@ def maximum(output: Output, outcome: Outcome) -> Headline:
             terms.append(Cell(abs(c.value) * limit.value, formula("ABS({c})*{a}", c=c, a=limit), display="figure"))
             unit = str(output.evaluation.unit(name))
             contents: Contents = {layout.UNIT: unit, layout.LIMIT: limit, layout.CONTRIBUTION: terms[-1]}
-            working.append(Line("row", {layout.SYMBOL: name, **contents}))
+            working.append(SheetLine("row", {layout.SYMBOL: name, **contents}))
     total = computed("Δ", outcome.U / output.unit.factor, call("SUM", runs(enumerate(terms))))
     return Headline([result("Δ", word("workbook.maximum"), total, str(output.unit), is_total=True)], working)
 
 
-def elementary(output: Output, outcome: Outcome, changes: Changes, k: Cell) -> Headline | None:
+def elementary(output: OutputCells, outcome: Outcome, changes: Changes, k: Cell) -> Headline | None:
     """Each input in turn is raised by its u (Kragten) or its limit. None where the sheet cannot work that through."""
     word, budget, unit = output.word, output.budget, str(output.unit)
     if len(budget.rows) * len(output.equations.forms) > _MOST_STEPPED_CELLS:
@@ -66,7 +66,7 @@ def elementary(output: Output, outcome: Outcome, changes: Changes, k: Cell) -> H
     needs_slopes = budget.correlations and not changes.by_limits
     if needs_slopes:
         header[layout.SENSITIVITY] = word("workbook.slope")
-    working = [heading(word("methods.elementary.name")), Line("header", header)]
+    working = [heading(word("methods.elementary.name")), SheetLine("header", header)]
     moved, slopes = {}, {}
     for name in budget.rows:
         step = _largest_error(output, name) if changes.by_limits else _standard_uncertainty(output, name)
@@ -99,13 +99,15 @@ def elementary(output: Output, outcome: Outcome, changes: Changes, k: Cell) -> H
     return Headline(_expanded(output, outcome, u, k), working)
 
 
-def constants(evaluation: Evaluation, name: str, reason: str) -> list[Line]:
+def constants(evaluation: Evaluation, name: str, reason: str) -> list[SheetLine]:
     """The headline method's figures as they are."""
     word, unit = language(evaluation.model.settings.lang).word, evaluation.unit(name)
     method = METHODS[evaluation.outputs[name].method]
     outcome = evaluation.outputs[name].headline
 
-    def line(symbol: str, key: str, value: Decimal, display: Display = "figure", *, is_total: bool = False) -> Line:
+    def line(
+        symbol: str, key: str, value: Decimal, display: Display = "figure", *, is_total: bool = False
+    ) -> SheetLine:
         cell = constant(name, value / unit.factor, reason, display)
         cell.u = outcome.U / unit.factor
         return result(symbol, word(key), cell, str(unit), is_total=is_total)
@@ -128,7 +130,7 @@ def constants(evaluation: Evaluation, name: str, reason: str) -> list[Line]:
     return lines
 
 
-def _expanded(output: Output, outcome: Outcome, u: Cell, k: Cell) -> list[Line]:
+def _expanded(output: OutputCells, outcome: Outcome, u: Cell, k: Cell) -> list[SheetLine]:
     word, unit = output.word, str(output.unit)
     expanded = Cell(outcome.U / output.unit.factor, formula("{k}*{u}", k=k, u=u), display="figure")
     return [
@@ -138,7 +140,7 @@ def _expanded(output: Output, outcome: Outcome, u: Cell, k: Cell) -> list[Line]:
     ]
 
 
-def _raised(output: Output, name: str, step: Cell) -> list[Line] | None:
+def _raised(output: OutputCells, name: str, step: Cell) -> list[SheetLine] | None:
     """The input raised by its step, and each quantity that then moves. The output is the last."""
     estimate, unit_of = output.operands[name], output.evaluation.unit
     raised = Cell(estimate.cell.value + step.value, formula("{x}+{step}", x=estimate.cell, step=step))
@@ -158,17 +160,17 @@ def _raised(output: Output, name: str, step: Cell) -> list[Line] | None:
     for quantity, operand in moved.items():
         operand.cell.display, operand.cell.u = "estimate", output.operands[quantity].cell.u
         contents: Contents = {layout.VALUE: operand.cell, layout.UNIT: str(unit_of(quantity))}
-        lines.append(Line("row", {layout.LABEL: quantity, **contents}))
+        lines.append(SheetLine("row", {layout.LABEL: quantity, **contents}))
     lines[0].contents.update({layout.SYMBOL: name, layout.LIMIT: step})
     return lines
 
 
-def _standard_uncertainty(output: Output, name: str) -> Cell:
+def _standard_uncertainty(output: OutputCells, name: str) -> Cell:
     u = output.evaluation.first.uncertainties.u[name] / output.operands[name].size
     return Cell(u, output.budget.input_u(name), display="figure")
 
 
-def _largest_error(output: Output, name: str) -> Cell:
+def _largest_error(output: OutputCells, name: str) -> Cell:
     """The sum of an input's limits, as `EvaluatedComponent.bound` gives them."""
     terms: list[Formula] = []
     total = NIL

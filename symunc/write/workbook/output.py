@@ -7,20 +7,20 @@ from symunc.algebra.numeric import UNITY
 from symunc.derive.derivation import ImplicitStage, Stage
 from symunc.evaluation import Evaluation
 from symunc.report.language import language
-from symunc.write.workbook.budget import Budget, Propagation, Row
+from symunc.write.workbook.budget import Budget, BudgetFiller, ComponentRow
 from symunc.write.workbook.cells import Cell, Remark, link_to
-from symunc.write.workbook.equations import Equations
-from symunc.write.workbook.formulas import Operand, Translator
-from symunc.write.workbook.input_cells import ComponentCells, Detail, InputCells, Series
-from symunc.write.workbook.inputs import Inputs
+from symunc.write.workbook.equations import EquationCells
+from symunc.write.workbook.formulas import FormulaTranslator, Operand
+from symunc.write.workbook.input_cells import ComponentCells, Detail, InputCells, ReadingColumn
+from symunc.write.workbook.inputs import InputCellMaker
 
 
-class Output:
+class OutputCells:
     def __init__(
         self,
         evaluation: Evaluation,
-        translator: Translator,
-        inputs: Inputs,
+        translator: FormulaTranslator,
+        inputs: InputCellMaker,
         name: str,
         sheet: str,
         stages: Sequence[Stage | ImplicitStage],
@@ -34,7 +34,7 @@ class Output:
         self.word = language(evaluation.model.settings.lang).word
         self.remarks: list[Remark] = []
         self.details: list[Detail] = []
-        self.series: list[Series] = []
+        self.series: list[ReadingColumn] = []
         self.exact: list[str] = []  # constants, and inputs with no component
         self.linked: dict[str, list[str]] = {}  # the quantities that each earlier sheet holds
         self.operands: dict[str, Operand] = {}
@@ -42,10 +42,10 @@ class Output:
         rows = {}
         for source in sources:
             if components := self._take(source, inputs.cells(source)):
-                rows[source] = [Row(cells) for cells in components]
+                rows[source] = [ComponentRow(cells) for cells in components]
             else:
                 self.exact.append(source)
-        self.equations = Equations(evaluation, translator, stages, self.operands)
+        self.equations = EquationCells(evaluation, translator, stages, self.operands)
         c = self.equations.sensitivities(name)
         if name in rows:
             c[name] = Cell(UNITY, ("1",), display="figure")
@@ -56,7 +56,7 @@ class Output:
             for link in evaluation.first.uncertainties.links_within({x: None for x in rows if x in c}):
                 if link.r or link.grouped:
                     links[link] = self._here(inputs.correlation(link))
-        Propagation(evaluation, name, self.budget).run(links)
+        BudgetFiller(evaluation, name, self.budget).run(links)
 
     def _take(self, source: str, cells: InputCells) -> list[ComponentCells]:
         """Puts an input on this sheet: itself, or links to the sheet that has it."""

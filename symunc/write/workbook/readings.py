@@ -8,17 +8,17 @@ from symunc.estimate.component import EvaluatedComponent
 from symunc.estimate.type_a import ESTIMATORS, Statistics
 from symunc.evaluation import Evaluation
 from symunc.write.workbook.cells import Cell, Display, Remark, constant, formula
-from symunc.write.workbook.formulas import Translator
-from symunc.write.workbook.input_cells import ComponentCells, Detail, InputCells, Series
+from symunc.write.workbook.formulas import FormulaTranslator
+from symunc.write.workbook.input_cells import ComponentCells, Detail, InputCells, ReadingColumn
 from symunc.write.workbook.stated import Parameters
 
 _ESTIMATORS = {"mean": "AVERAGE", "median": "MEDIAN", "max": "MAX"}
 
 
-class Readings:
+class ReadingsCellMaker:
     """Makes the estimate and the first component of an input that has readings."""
 
-    def __init__(self, evaluation: Evaluation, translator: Translator, part: EvaluatedComponent) -> None:
+    def __init__(self, evaluation: Evaluation, translator: FormulaTranslator, part: EvaluatedComponent) -> None:
         self._evaluation = evaluation
         self._translator = translator
         self._part = part
@@ -34,7 +34,7 @@ class Readings:
     def _of_series(self, found: Statistics) -> InputCells:
         series = None
         if self._translator.reserve_readings(found.count):
-            series = Series.of(self._name, self._unit, found.sample.readings)
+            series = ReadingColumn.of(self._name, self._unit, found.sample.readings)
         cells = InputCells(self._statistic(_ESTIMATORS[found.options.estimator], self._estimate, series, "estimate"))
         if series is not None:
             cells.series.append(series)
@@ -66,12 +66,12 @@ class Readings:
             for number, batch in enumerate(anova.batches, 1):
                 title, mean = f"{self._name} ({number})", Cell(batch.mean)
                 if batch.readings is not None and is_short:
-                    columns.append(Series.of(title, self._unit, batch.readings.readings))
+                    columns.append(ReadingColumn.of(title, self._unit, batch.readings.readings))
                     mean.formula = formula("AVERAGE({readings})", readings=columns[-1].span)
                 details.append(Detail(title, self._part, "mean", mean, self._unit))
-            observations = Series(self._name, self._unit, [detail.cell for detail in details])
+            observations = ReadingColumn(self._name, self._unit, [detail.cell for detail in details])
         elif is_short and len(samples) == len(anova.batches):
-            observations = Series.of(self._name, self._unit, [x for sample in samples for x in sample.readings])
+            observations = ReadingColumn.of(self._name, self._unit, [x for sample in samples for x in sample.readings])
             columns.append(observations)
         estimate = self._statistic("AVERAGE", self._estimate, observations, "estimate")
         cells = InputCells(estimate, details=details, series=columns)
@@ -79,7 +79,7 @@ class Readings:
         self._add_scatter(cells, ESTIMATORS["mean"].u, count, self._statistic("STDEV", anova.s, observations, "figure"))
         return cells
 
-    def _statistic(self, function: str, value: Decimal, series: Series | None, display: Display) -> Cell:
+    def _statistic(self, function: str, value: Decimal, series: ReadingColumn | None, display: Display) -> Cell:
         if series is None:
             return constant(self._name, value, "readings", display)
         return Cell(value, (f"{function}(", series.span, ")"), display=display)

@@ -16,11 +16,11 @@ from symunc.write.workbook.approximations import approximate
 from symunc.write.workbook.cells import Cell, Remark, formula, link_to
 from symunc.write.workbook.coverage import coverage_factor
 from symunc.write.workbook.equations import stages_behind
-from symunc.write.workbook.formulas import Translator
-from symunc.write.workbook.inputs import Inputs
-from symunc.write.workbook.layout import Line, LiveSheet, cells_in, heading, result
+from symunc.write.workbook.formulas import FormulaTranslator
+from symunc.write.workbook.inputs import InputCellMaker
+from symunc.write.workbook.layout import LiveSheet, SheetLine, cells_in, heading, result
 from symunc.write.workbook.methods import Headline
-from symunc.write.workbook.output import Output
+from symunc.write.workbook.output import OutputCells
 
 _MOST_ROWS = (
     20_000  # of components, equations and correlations on all sheets; an output that does not fit gets only its results
@@ -33,8 +33,8 @@ _RESERVED_NAME = "History"  # Excel keeps it for itself
 
 @precise()
 def live_sheets(evaluation: Evaluation, other_sheets: Iterable[str]) -> list[LiveSheet]:
-    translator = Translator()
-    inputs = Inputs(evaluation, translator)
+    translator = FormulaTranslator()
+    inputs = InputCellMaker(evaluation, translator)
     taken = {name.casefold() for name in (*other_sheets, _RESERVED_NAME)}
     order = {name: position for position, name in enumerate(evaluation.declared)}
     sheets, rows_left = [], _MOST_ROWS
@@ -49,7 +49,9 @@ def live_sheets(evaluation: Evaluation, other_sheets: Iterable[str]) -> list[Liv
             sheets.append(_results_alone(evaluation, name, sheet_name))
         else:
             rows_left -= rows
-            sheets.append(_live(Output(evaluation, translator, inputs, name, sheet_name, stages, sources), sheet_name))
+            sheets.append(
+                _live(OutputCells(evaluation, translator, inputs, name, sheet_name, stages, sources), sheet_name)
+            )
     return sheets
 
 
@@ -76,7 +78,7 @@ def _results_alone(evaluation: Evaluation, name: str, sheet_name: str) -> LiveSh
     return LiveSheet(sheet_name, lines, len(lines))
 
 
-def _live(output: Output, sheet_name: str) -> LiveSheet:
+def _live(output: OutputCells, sheet_name: str) -> LiveSheet:
     evaluation, name = output.evaluation, output.name
     found = evaluation.outputs[name]
     first_order, k, expanded = _first_order(output)
@@ -91,7 +93,7 @@ def _live(output: Output, sheet_name: str) -> LiveSheet:
     lines = _opening(evaluation, name, remarks)
     for home, names in output.linked.items():
         sentence = output.word("workbook.linked").format(x=tables.listed(names), sheet=home)
-        lines.append(Line("note", {layout.SYMBOL: sentence}))
+        lines.append(SheetLine("note", {layout.SYMBOL: sentence}))
     lines += body
     readings = tables.readings(output)
     printed = len(lines)
@@ -100,7 +102,7 @@ def _live(output: Output, sheet_name: str) -> LiveSheet:
     return LiveSheet(sheet_name, lines + readings, printed)
 
 
-def _first_order(output: Output) -> tuple[list[Line], Cell | None, Cell | None]:
+def _first_order(output: OutputCells) -> tuple[list[SheetLine], Cell | None, Cell | None]:
     """The lines of its result, and the cells of k and U if the output has every derivative."""
     word, budget, unit = output.word, output.budget, str(output.unit)
     found = output.evaluation.outputs[output.name]
@@ -124,7 +126,7 @@ def _first_order(output: Output) -> tuple[list[Line], Cell | None, Cell | None]:
     return lines, k, expanded
 
 
-def _headline(output: Output, k: Cell | None) -> Headline:
+def _headline(output: OutputCells, k: Cell | None) -> Headline:
     found = output.evaluation.outputs[output.name]
     outcome, live = found.headline, None
     if isinstance(outcome.working, Limits):
@@ -141,13 +143,13 @@ def _headline(output: Output, k: Cell | None) -> Headline:
     return live
 
 
-def _method_heading(evaluation: Evaluation, method: str, *, is_headline: bool = True) -> Line:
+def _method_heading(evaluation: Evaluation, method: str, *, is_headline: bool = True) -> SheetLine:
     word = language(evaluation.model.settings.lang).word
     phrase = word("workbook.result" if is_headline else "workbook.comparison")
     return heading(phrase.format(method=word(f"methods.{method}.name")))
 
 
-def _short_of_digits(output: Output) -> list[Remark]:
+def _short_of_digits(output: OutputCells) -> list[Remark]:
     """The quantities whose uncertainty is lost beside their value, or beside a term of their equation."""
     evaluate = Evaluator(output.evaluation.derivation.values)
     remarks = []
@@ -161,7 +163,7 @@ def _short_of_digits(output: Output) -> list[Remark]:
     return remarks
 
 
-def _opening(evaluation: Evaluation, name: str, remarks: Sequence[Remark]) -> list[Line]:
+def _opening(evaluation: Evaluation, name: str, remarks: Sequence[Remark]) -> list[SheetLine]:
     word, label = language(evaluation.model.settings.lang).word, evaluation.declared[name].label
     subject = f"{word('sheet.output')}: {name}"
     if label:
@@ -172,18 +174,18 @@ def _opening(evaluation: Evaluation, name: str, remarks: Sequence[Remark]) -> li
         layout.DISTRIBUTION: word("workbook.legend.formula"),
     }
     lines = [
-        Line("title", {layout.SYMBOL: evaluation.model.settings.title}),
-        Line("note", {layout.SYMBOL: f"{subject}. {word('workbook.introduction')}"}),
-        Line("legend", legend),
+        SheetLine("title", {layout.SYMBOL: evaluation.model.settings.title}),
+        SheetLine("note", {layout.SYMBOL: f"{subject}. {word('workbook.introduction')}"}),
+        SheetLine("legend", legend),
     ]
     table = table_of(evaluation)
     if table is not None and name in table.layout.over_points:
         sentence = word("workbook.worked").format(point=table.layout.worked + 1, count=table.size)
-        lines.append(Line("warning", {layout.SYMBOL: sentence}))
+        lines.append(SheetLine("warning", {layout.SYMBOL: sentence}))
     concerned: dict[str, list[str]] = {}
     for remark in dict.fromkeys(remarks):
         concerned.setdefault(remark.reason, []).append(remark.quantity)
     for reason, names in concerned.items():
         sentence = word(f"workbook.remarks.{reason}").format(x=tables.listed(names))
-        lines.append(Line("warning", {layout.SYMBOL: sentence}))
+        lines.append(SheetLine("warning", {layout.SYMBOL: sentence}))
     return lines

@@ -8,7 +8,7 @@ from symunc.propagate.methods.table import METHODS
 from symunc.sampling.distributions.base import ESTIMATE
 from symunc.units.unit import ONE_UNIT, Unit
 from symunc.write.workbook.cells import Cell, formula
-from symunc.write.workbook.formulas import Operand, Translator, quantile
+from symunc.write.workbook.formulas import FormulaTranslator, Operand, quantile
 from symunc.write.workbook.input_cells import ComponentCells, Detail, InputCells
 
 _FACTOR = "small-sample"
@@ -18,7 +18,7 @@ class Parameters:
     """The cells that one component's formulas are made of. Each is added to the details of its input."""
 
     def __init__(
-        self, evaluation: Evaluation, translator: Translator, part: EvaluatedComponent, owner: InputCells
+        self, evaluation: Evaluation, translator: FormulaTranslator, part: EvaluatedComponent, owner: InputCells
     ) -> None:
         self._style = evaluation.style
         self._translator = translator
@@ -53,7 +53,9 @@ class Parameters:
         return self.cell(symbol(_FACTOR) * expr)
 
 
-def add_stated(evaluation: Evaluation, translator: Translator, part: EvaluatedComponent, owner: InputCells) -> None:
+def add_stated(
+    evaluation: Evaluation, translator: FormulaTranslator, part: EvaluatedComponent, owner: InputCells
+) -> None:
     """Adds a component of one of the KINDS to its input."""
     kind = KINDS[part.kind]
     parameters = Parameters(evaluation, translator, part, owner)

@@ -8,8 +8,8 @@ from symunc.report.language import language
 from symunc.write.workbook import layout
 from symunc.write.workbook.budget import Term
 from symunc.write.workbook.cells import Cell, link_to
-from symunc.write.workbook.layout import Contents, Line, heading, with_unit
-from symunc.write.workbook.output import Output
+from symunc.write.workbook.layout import Contents, SheetLine, heading, with_unit
+from symunc.write.workbook.output import OutputCells
 
 _MOST_NAMES = 8  # in one list
 _LARGEST_SHOWN_EQUATION = 80  # nodes
@@ -22,7 +22,7 @@ def listed(names: list[str]) -> str:
     return ", ".join(names)
 
 
-def budget(output: Output, expanded: Cell | None) -> list[Line]:
+def budget(output: OutputCells, expanded: Cell | None) -> list[SheetLine]:
     word, evaluation = output.word, output.evaluation
     if not output.budget.rows:
         return []
@@ -38,7 +38,7 @@ def budget(output: Output, expanded: Cell | None) -> list[Line]:
         layout.SHARE: word("workbook.share"),
         layout.WELCH: word("workbook.welch"),
     }
-    lines = [heading(word("workbook.budget")), Line("header", header)]
+    lines = [heading(word("workbook.budget")), SheetLine("header", header)]
     for name, rows in output.budget.rows.items():
         for row in rows:
             part = row.cells.component
@@ -56,19 +56,19 @@ def budget(output: Output, expanded: Cell | None) -> list[Line]:
                 contents |= _quantity(output, name) | _sensitivity(output, name)
             if row.term is not None:
                 contents |= _shares(row.term)
-            lines.append(Line("row", contents))
+            lines.append(SheetLine("row", contents))
     for term in output.budget.joint_terms:
         contents = {layout.LABEL: listed(list(term.names)), layout.COMPONENT: word("workbook.together")}
-        lines.append(Line("row", contents | _shares(term)))
+        lines.append(SheetLine("row", contents | _shares(term)))
     if output.budget.u is not None and output.budget.dof is not None and expanded is not None:
         contents = {layout.CONTRIBUTION: link_to(output.budget.u), layout.DOF: link_to(output.budget.dof)}
-        lines.append(Line("total", {layout.SYMBOL: "u_c", layout.LABEL: word("workbook.combined"), **contents}))
+        lines.append(SheetLine("total", {layout.SYMBOL: "u_c", layout.LABEL: word("workbook.combined"), **contents}))
         contents = {layout.CONTRIBUTION: link_to(expanded)}
-        lines.append(Line("total", {layout.SYMBOL: "U", layout.LABEL: word("workbook.expanded"), **contents}))
+        lines.append(SheetLine("total", {layout.SYMBOL: "U", layout.LABEL: word("workbook.expanded"), **contents}))
     return lines
 
 
-def correlations(output: Output) -> list[Line]:
+def correlations(output: OutputCells) -> list[SheetLine]:
     word, unit_of = output.word, output.evaluation.unit
     if not output.budget.correlations:
         return []
@@ -78,7 +78,7 @@ def correlations(output: Output) -> list[Line]:
         layout.UNIT: word("sheet.unit"),
         layout.CONTRIBUTION: with_unit(word("workbook.cross-term"), output.unit**2),
     }
-    lines = [heading(word("sections.correlation")), Line("header", header)]
+    lines = [heading(word("sections.correlation")), SheetLine("header", header)]
     for found in output.budget.correlations:
         link = found.link
         contents: Contents = {
@@ -91,11 +91,11 @@ def correlations(output: Output) -> list[Line]:
             contents[layout.UNIT] = str(unit_of(link.first) * unit_of(link.second))
         elif link.origin == "simultaneous":
             contents[layout.COMPONENT] = word("kinds.readings")
-        lines.append(Line("row", contents))
+        lines.append(SheetLine("row", contents))
     return lines
 
 
-def equations(output: Output) -> list[Line]:
+def equations(output: OutputCells) -> list[SheetLine]:
     """The output's own cell is among the results, so its row holds only the equation."""
     word = output.word
     if not output.equations.stages:
@@ -103,30 +103,30 @@ def equations(output: Output) -> list[Line]:
     lines = [heading(word("sections.model"))]
     intermediates = [name for name in output.equations.forms if name != output.name]
     for stage in output.equations.stages:
-        lines += [Line("note", {layout.SYMBOL: equation}) for equation in _spelt(stage)]
+        lines += [SheetLine("note", {layout.SYMBOL: equation}) for equation in _spelt(stage)]
     if intermediates:
         header = _quantity_header(output, "table.value")
         header |= {layout.SENSITIVITY: word("sheet.sensitivity"), layout.SENSITIVITY_UNIT: word("sheet.unit")}
-        lines += [heading(word("workbook.intermediates")), Line("header", header)]
-        lines += [Line("result", _quantity(output, name) | _sensitivity(output, name)) for name in intermediates]
+        lines += [heading(word("workbook.intermediates")), SheetLine("header", header)]
+        lines += [SheetLine("result", _quantity(output, name) | _sensitivity(output, name)) for name in intermediates]
     return lines
 
 
-def constants(output: Output) -> list[Line]:
+def constants(output: OutputCells) -> list[SheetLine]:
     names = [name for name in output.exact if name != output.name]
     if not names:
         return []
-    lines = [heading(output.word("workbook.constants")), Line("header", _quantity_header(output, "table.value"))]
-    return lines + [Line("result", _quantity(output, name)) for name in names]
+    lines = [heading(output.word("workbook.constants")), SheetLine("header", _quantity_header(output, "table.value"))]
+    return lines + [SheetLine("result", _quantity(output, name)) for name in names]
 
 
-def details(output: Output) -> list[Line]:
+def details(output: OutputCells) -> list[SheetLine]:
     word, phrases = output.word, language(output.evaluation.model.settings.lang).phrases
     if not output.details:
         return []
     header = _quantity_header(output, "table.value")
     header |= {layout.LABEL: word("workbook.parameter"), layout.COMPONENT: word("sheet.component")}
-    lines = [heading(word("workbook.parameters")), Line("header", header)]
+    lines = [heading(word("workbook.parameters")), SheetLine("header", header)]
     for detail in output.details:
         contents: Contents = {
             layout.SYMBOL: detail.quantity,
@@ -137,28 +137,28 @@ def details(output: Output) -> list[Line]:
         }
         if detail.component is not None:
             contents[layout.COMPONENT] = component_name(output.evaluation, detail.component)
-        lines.append(Line("row", contents))
+        lines.append(SheetLine("row", contents))
     return lines
 
 
-def readings(output: Output) -> list[Line]:
+def readings(output: OutputCells) -> list[SheetLine]:
     """One column for each series, a few side by side."""
     lines = []
     for start in range(0, len(output.series), len(_SERIES_COLUMNS)):
         columns = dict(zip(_SERIES_COLUMNS, output.series[start:], strict=False))
         header: Contents = {column: with_unit(series.title, series.unit) for column, series in columns.items()}
         lines.append(heading(output.word("workbook.readings")))
-        lines.append(Line("header", {layout.SYMBOL: output.word("table.number"), **header}))
+        lines.append(SheetLine("header", {layout.SYMBOL: output.word("table.number"), **header}))
         for row in range(max(len(series.cells) for series in columns.values())):
             contents: Contents = {layout.SYMBOL: f"{row + 1}."}
             for column, series in columns.items():
                 if row < len(series.cells):
                     contents[column] = series.cells[row]
-            lines.append(Line("row", contents))
+            lines.append(SheetLine("row", contents))
     return lines
 
 
-def _quantity_header(output: Output, value_key: str) -> Contents:
+def _quantity_header(output: OutputCells, value_key: str) -> Contents:
     word = output.word
     return {
         layout.SYMBOL: word("sheet.quantity"),
@@ -168,7 +168,7 @@ def _quantity_header(output: Output, value_key: str) -> Contents:
     }
 
 
-def _quantity(output: Output, name: str) -> Contents:
+def _quantity(output: OutputCells, name: str) -> Contents:
     return {
         layout.SYMBOL: name,
         layout.LABEL: output.evaluation.declared[name].label,
@@ -177,7 +177,7 @@ def _quantity(output: Output, name: str) -> Contents:
     }
 
 
-def _sensitivity(output: Output, name: str) -> Contents:
+def _sensitivity(output: OutputCells, name: str) -> Contents:
     if name not in output.budget.c:
         return {}
     unit = output.unit.per(output.evaluation.unit(name))
@@ -193,7 +193,7 @@ def _shares(term: Term) -> Contents:
     }
 
 
-def _described(output: Output, part: EvaluatedComponent) -> str:
+def _described(output: OutputCells, part: EvaluatedComponent) -> str:
     name = component_name(output.evaluation, part)
     return f"{name} ({part.source})" if part.source else name
 

@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import Any
 
 from symunc.write.workbook import layout
-from symunc.write.workbook.cells import INFINITE, Cell, Span
-from symunc.write.workbook.layout import Line, LiveSheet
+from symunc.write.workbook.cells import INFINITE, Cell, CellRange
+from symunc.write.workbook.layout import LiveSheet, SheetLine
 
 _WIDTHS = (11, 24, 19, 15, 16, 10, 11, 12, 13, 12, 13, 7, 7, 11)  # of the columns, in characters
 _TEXT_COLUMNS = (*range(layout.VALUE), layout.UNIT, layout.SENSITIVITY_UNIT)
@@ -69,7 +69,7 @@ class Writer:
                 last_column = max(last_column, *line.contents)
                 self._write_line(sheet, row, line, last_column)
 
-    def _write_line(self, sheet: Any, row: int, line: Line, last_column: int) -> None:
+    def _write_line(self, sheet: Any, row: int, line: SheetLine, last_column: int) -> None:
         """`last_column` is that of the table, whose rules and shading run through its empty cells too."""
         style = _STYLES[line.style]
         if line.style in ("header", "row", "result", "total"):
@@ -116,7 +116,7 @@ class Writer:
             if isinstance(piece, str):
                 text.append(piece)
                 continue
-            cells = piece if isinstance(piece, Span) else Span(piece, piece)
+            cells = piece if isinstance(piece, CellRange) else CellRange(piece, piece)
             home, address = self._places[cells.first]
             if cells.last is not cells.first:
                 address += ":" + self._places[cells.last][1]
@@ -148,7 +148,7 @@ def fit_to_width(sheet: Any) -> None:
     sheet.set_footer("&L&A&R&P / &N")
 
 
-def _last_merged(line: Line, column: int) -> int:
+def _last_merged(line: SheetLine, column: int) -> int:
     if line.style in ("title", "note", "warning"):
         return layout.COLUMNS[-1]
     if line.style in ("result", "total") and column == layout.LABEL:
@@ -156,7 +156,7 @@ def _last_merged(line: Line, column: int) -> int:
     return column
 
 
-def _text_style(line: Line, column: int) -> dict[str, object]:
+def _text_style(line: SheetLine, column: int) -> dict[str, object]:
     style = _STYLES[line.style]
     if line.style == "legend":
         return style | _LEGEND.get(column, {})
