@@ -30,7 +30,7 @@ class Case:
 
 
 @dataclass()
-class Check:
+class CheckResult:
     name: str
     proves: str
     faults: list[str] = field(default_factory=list)

@@ -11,7 +11,7 @@ from random import Random
 from typing import Literal, TypeAlias
 
 from symunc.algebra.numeric import NIL, UNITY, Evaluator, UndefinedError, decimal, overlay
-from symunc.audit.checks import Case, Check
+from symunc.audit.checks import Case, CheckResult
 from symunc.classes import dataclass
 from symunc.derive import roots
 from symunc.derive.derivation import ImplicitStage, Stage
@@ -40,8 +40,8 @@ class _Claim:
     spread: Decimal
 
 
-def check(case: Case) -> Check:
-    found = Check("derivatives", "Finite differences confirm every derivative.")
+def check(case: Case) -> CheckResult:
+    found = CheckResult("derivatives", "Finite differences confirm every derivative.")
     with localcontext(prec=_DIGITS):
         for path, judgement in _judgements(case.evaluation.first):
             if judgement == "refuted":

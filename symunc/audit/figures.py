@@ -8,7 +8,7 @@ from typing import Any
 from msgspec import UNSET, Struct
 
 from symunc.audit import corrections, points
-from symunc.audit.checks import MOST_FAULTS, Case, Check, quoted
+from symunc.audit.checks import MOST_FAULTS, Case, CheckResult, quoted
 from symunc.audit.spelling import is_same_statement, is_same_unit
 from symunc.classes import dataclass
 from symunc.evaluation import Evaluation
@@ -45,8 +45,8 @@ class _Tolerance:
         return self
 
 
-def check(case: Case) -> Check:
-    found = Check("figures", "Every figure, rounded result and decision follows from the recorded model.")
+def check(case: Case) -> CheckResult:
+    found = CheckResult("figures", "Every figure, rounded result and decision follows from the recorded model.")
     written, derived, comparison = case.opened.as_written, case.results, _Comparison(case.evaluation)
     differences = list(comparison.differences(written.quantities, derived.quantities, "quantities", _Tolerance()))
     for key in _SECTIONS:

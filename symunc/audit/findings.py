@@ -5,15 +5,15 @@ import re
 
 from msgspec import UNSET
 
-from symunc.audit.checks import MOST_FAULTS, Case, Check, quoted
+from symunc.audit.checks import MOST_FAULTS, Case, CheckResult, quoted
 from symunc.record.schema2.results import FindingResult, StatedFact
 
 _SAME = 1e-6  # some facts are worked in doubles
 _NUMBER = re.compile(r"(?<![\w.,])[0-9]+(?:[.,][0-9]+)?(?![\wπ])")
 
 
-def check(case: Case) -> Check:
-    found = Check("findings", "The record's warnings are those that its model raises.")
+def check(case: Case) -> CheckResult:
+    found = CheckResult("findings", "The record's warnings are those that its model raises.")
     is_strict = case.is_from_this("symunc")
     unmatched, left_over = [], list(case.results.findings)
     for index, stated in enumerate(case.opened.record.findings[: len(left_over) + MOST_FAULTS]):

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from symunc.algebra.numeric import UNITY, Evaluator, UndefinedError, decimal
 from symunc.algebra.tree import Expr, number, product, symbol
 from symunc.audit import corrections
-from symunc.audit.checks import MOST_FAULTS, Case, Check, quoted
+from symunc.audit.checks import MOST_FAULTS, Case, CheckResult, quoted
 from symunc.audit.formula_text import FormulaReader, UnreadableError
 from symunc.derive.derivation import Stage
 from symunc.errors import ModelError
@@ -25,8 +25,8 @@ _NUDGE = Decimal("1e-3")  # of each estimate: far enough to tell two formulas ap
 _Point: TypeAlias = tuple[Evaluator, Mapping[str, Mapping[str, Decimal | None]]]
 
 
-def check(case: Case) -> Check:
-    found = Check("formulas", "Each recorded equation, unit factor, derivative and exponent has the right value.")
+def check(case: Case) -> CheckResult:
+    found = CheckResult("formulas", "Each recorded equation, unit factor, derivative and exponent has the right value.")
     points = _Points(case)
     if case.opened.record.settled is not None:
         found.faults += _settled_faults(case, case.opened.record.settled, points)

@@ -9,7 +9,7 @@ from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
-from symunc.audit.checks import MOST_FAULTS, Check, quoted
+from symunc.audit.checks import MOST_FAULTS, CheckResult, quoted
 from symunc.record.refusal import require
 from symunc.record.schema2.printed import Line, Printed
 from symunc.write.front import PAGE, PAGES
@@ -49,17 +49,17 @@ class Placement:
         return f"printed.lines.{index}"
 
 
-def check(printed: Printed, pages: Sequence[str] | None) -> tuple[Check, Placement]:
-    found = Check("pages", "The pages print the record's lines in order, with every digit in its place.")
+def check(printed: Printed, pages: Sequence[str] | None) -> tuple[CheckResult, Placement]:
+    found = CheckResult("pages", "The pages print the record's lines in order, with every digit in its place.")
     if pages is None:
         found.skipped.append("this file is a record, and has no pages")
         return found, Placement()
     bodies = _without_feet([signature(page) for page in pages], printed, found)
-    reader = _Reader(bodies, found, own_template=printed.own_template)
+    reader = _PageReader(bodies, found, own_template=printed.own_template)
     return found, Placement(reader.read({index: printed.lines[index] for index in _order(printed, found)}))
 
 
-def _order(printed: Printed, found: Check) -> list[int]:
+def _order(printed: Printed, found: CheckResult) -> list[int]:
     """The positions of the lines that the pages should print. A template may reorder sections, or leave some out."""
     opening: list[int] = []
     sections: dict[str, list[int]] = {}
@@ -82,7 +82,7 @@ def _order(printed: Printed, found: Check) -> list[int]:
     return ordered
 
 
-def _without_feet(pages: Sequence[str], printed: Printed, found: Check) -> list[str]:
+def _without_feet(pages: Sequence[str], printed: Printed, found: CheckResult) -> list[str]:
     """The pages without the running title and the number that must end each."""
     foot = {line.kind: line.text for line in printed.lines if line.kind in _IN_THE_FOOT}
     title, numbered = foot.get("running-title", "")[:_LONGEST_FOOT], foot.get("page-number", PAGE)[:_LONGEST_FOOT]
@@ -102,8 +102,8 @@ def _without_feet(pages: Sequence[str], printed: Printed, found: Check) -> list[
     return bodies
 
 
-class _Reader:
-    def __init__(self, bodies: Sequence[str], found: Check, *, own_template: bool) -> None:
+class _PageReader:
+    def __init__(self, bodies: Sequence[str], found: CheckResult, *, own_template: bool) -> None:
         self._found = found
         self._own_template = own_template
         self._text = "".join(bodies)

@@ -2,7 +2,7 @@
 
 import re
 
-from symunc.audit.checks import MOST_FAULTS, Case, Check, quoted
+from symunc.audit.checks import MOST_FAULTS, Case, CheckResult, quoted
 from symunc.audit.pages import Placement, common_length
 from symunc.provenance import HashedFile, Provenance
 from symunc.record.figures_in_print import MARKED, is_rounding, number_of
@@ -13,8 +13,8 @@ from symunc.write.transcript import PrintedLine, transcript
 _DIGITS = re.compile("[0-9]+")
 
 
-def check(case: Case, printed: Printed, placement: Placement) -> Check:
-    found = Check("report", "This symunc writes the same report, word for word, from the recorded model.")
+def check(case: Case, printed: Printed, placement: Placement) -> CheckResult:
+    found = CheckResult("report", "This symunc writes the same report, word for word, from the recorded model.")
     fresh = transcript(explain(case.evaluation, _provenance(case)))
     is_strict = case.is_from_this("symunc", "pint")  # pint spells the rarer units
     pairs = list(zip(printed.lines, fresh, strict=False))

@@ -9,7 +9,7 @@ from dataclasses import replace
 from math import isclose, isfinite, sqrt
 
 from symunc import limits
-from symunc.audit.checks import Case, Check
+from symunc.audit.checks import Case, CheckResult
 from symunc.record.schema2.results import QuantityResult, TrialsResult
 from symunc.sampling.plan import Plan, Sampled, Simulation
 
@@ -42,8 +42,8 @@ class Resampling:
         self._has_heavy_tail = any(sampled.stray_share(fresh.trials) for sampled in fresh.targets.values())
         return recorded
 
-    def check(self, case: Case) -> Check:
-        found = Check("monte-carlo", "The trials, drawn again from the recorded seed, give the recorded figures.")
+    def check(self, case: Case) -> CheckResult:
+        found = CheckResult("monte-carlo", "The trials, drawn again from the recorded seed, give the recorded figures.")
         if self._adopted and case.is_from_this("symunc", "numpy", "scipy"):
             found.faults.append("monte_carlo: the same versions draw other trials from the recorded seed")
         elif self._adopted:

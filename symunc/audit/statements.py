@@ -8,7 +8,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from symunc.audit.checks import Case, Check, quoted
+from symunc.audit.checks import Case, CheckResult, quoted
 from symunc.propagate.rounding import to_digits
 
 _NUMBER = r"[0-9]+(?:[.,][0-9]+)?"
@@ -20,8 +20,8 @@ _MOST_RUNS = 8  # between such signs; more would only slow the search
 _FIRST_HEADING = re.compile("1(Measurementmodel|Inputquantities|Modelpomiaru|Wielkościwejściowe)")
 
 
-def check(case: Case, pages: Sequence[str] | None) -> Check:
-    found = Check("pages", "Every statement of a result on the pages is the record's.")
+def check(case: Case, pages: Sequence[str] | None) -> CheckResult:
+    found = CheckResult("pages", "Every statement of a result on the pages is the record's.")
     if pages is None:
         found.skipped.append("this file is a record, and has no pages")
         return found

@@ -7,7 +7,7 @@ from random import Random
 
 from symunc.algebra.numeric import Evaluator, decimal
 from symunc.algebra.tree import Expr
-from symunc.audit.checks import MOST_FAULTS, Case, Check, quoted
+from symunc.audit.checks import MOST_FAULTS, Case, CheckResult, quoted
 from symunc.audit.figures import NUMERICAL, has_exact_inputs
 from symunc.audit.pages import Placement
 from symunc.record.collect.results import FINDING, named_figures
@@ -20,9 +20,9 @@ _SAME_LINE = Decimal("1e-6")  # the report holds its lines to this, since some f
 _EXACT_NAMES = ("value ", "partial ", "sensitivity ", "readings ", "model.")
 
 
-def check(case: Case, printed: Printed, placement: Placement, *, is_reprinted: bool) -> Check:
+def check(case: Case, printed: Printed, placement: Placement, *, is_reprinted: bool) -> CheckResult:
     """A figure with no tie is still checked if the whole report `is_reprinted`."""
-    found = Check("printed-figures", "Each printed figure is a rounding of a result, or of a line's arithmetic.")
+    found = CheckResult("printed-figures", "Each printed figure is a rounding of a result, or of a line's arithmetic.")
     ties = _Ties(case, printed.ties)
     untied = 0
     for index, line in enumerate(printed.lines):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from symunc.algebra.numeric import precise
 from symunc.audit import corrections, differences, figures, findings, formulas, pages, points, reprint, statements, ties
-from symunc.audit.checks import Case, Check
+from symunc.audit.checks import Case, CheckResult
 from symunc.audit.resampling import Resampling
 from symunc.classes import dataclass
 from symunc.errors import ModelError, located
@@ -21,7 +21,7 @@ _MOST_TRIALS_IF_ALTERED = 10**7  # the verdict is certain by then, and naming wh
 @dataclass(frozen=True)
 class Verification:
     opened: Opened
-    checks: list[Check]
+    checks: list[CheckResult]
     evaluation: Evaluation | None = None  # None if the model could not be evaluated
 
     @property
@@ -37,7 +37,7 @@ def verify(path: Path, progress: Progress | None = None) -> Verification:
     """Raises ModelError for a file that is no record. Whatever else is wrong with it is a failed check."""
     with located(str(path)):
         opened = open_record(path)
-        model = Check("model", "The recorded model has its recorded hash, and can be evaluated.")
+        model = CheckResult("model", "The recorded model has its recorded hash, and can be evaluated.")
         if opened.model_sha256 != opened.record.provenance.model_sha256:
             model.faults.append("model: it is not the one that provenance.model_sha256 was taken from")
             if opened.model.sampling and (opened.model.sampling.trials or 0) > _MOST_TRIALS_IF_ALTERED:
@@ -58,7 +58,7 @@ def verify(path: Path, progress: Progress | None = None) -> Verification:
         return Verification(opened, [*checks, *_checks_of_print(case)], evaluation)
 
 
-def _checks_of_print(case: Case) -> list[Check]:
+def _checks_of_print(case: Case) -> list[CheckResult]:
     printed = case.opened.record.printed
     if printed is None:
         return [statements.check(case, case.opened.pages)]
@@ -67,11 +67,11 @@ def _checks_of_print(case: Case) -> list[Check]:
     return [on_pages, ties.check(case, printed, placement, is_reprinted=not report.skipped), report]
 
 
-def _explain_failure(check: Check, opened: Opened) -> None:
+def _explain_failure(check: CheckResult, opened: Opened) -> None:
     is_unaltered = opened.model_sha256 == opened.record.provenance.model_sha256
     if check.faults and is_unaltered and (explanation := corrections.explanation(opened)):
         check.notes.append(explanation)
 
 
-def _not_run(reason: str) -> Check:
-    return Check("figures", "Every other check.", skipped=[reason])
+def _not_run(reason: str) -> CheckResult:
+    return CheckResult("figures", "Every other check.", skipped=[reason])
