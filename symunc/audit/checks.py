@@ -10,6 +10,8 @@ from symunc.record.reading import Opened
 from symunc.record.schema2.results import Results
 
 MOST_FAULTS = 200  # of one check; the verdict is certain long before
+LONGEST_KEY = 60  # characters of a record's key that a message repeats
+LONGEST_LINE = 160  # and of a printed line
 
 
 @dataclass(frozen=True)

@@ -44,15 +44,8 @@ def redefined(case: Case, path: str, stated: object) -> str:
     if outcome.ends is None:
         return ""
     if outcome.u and isinstance(stated, float):
-        if limits.lower is None:
-            lower = -INFINITY
-        else:
-            lower = limits.lower
-        if limits.upper is None:
-            upper = INFINITY
-        else:
-            upper = limits.upper
-        low, high = (probability_below((limit - outcome.centre) / outcome.u, INFINITY) for limit in (lower, upper))
+        low = probability_below((limits.lower - outcome.centre) / outcome.u, INFINITY)
+        high = probability_below((limits.upper - outcome.centre) / outcome.u, INFINITY)
         is_normal = math.isclose(stated, high - low, rel_tol=_SAME, abs_tol=_SAME**2)
     else:
         is_normal = outcome.u is None and stated is None
@@ -79,7 +72,9 @@ def _corrected_topics(model: Declarations) -> Iterator[str]:
         except ModelError:
             yield "the spelling of units"
             continue
-        yield from (_BY_UNITS[part.trait] for part, _ in unit.named if part.trait in _BY_UNITS)
+        for part, _ in unit.named:
+            if part.trait in _BY_UNITS:
+                yield _BY_UNITS[part.trait]
         if "RH" in text:
             yield "the spelling of units"
     if any(item.series and len(item.series.values) and is_narrow(item.series.values) for item in model.inputs):

@@ -37,7 +37,7 @@ class _Claim:
 
     name: str
     derivatives: Derivatives
-    spread: Decimal
+    spread: Decimal  # its standard uncertainty
 
 
 def check(case: Case) -> CheckResult:
@@ -87,7 +87,10 @@ def _stage_at(
 def _directions(first: FirstOrder, names: Sequence[str]) -> list[dict[str, Decimal]]:
     """Each argument's scale is the smaller of its size and its uncertainty."""
     values = first.derivation.values
-    scales = {name: min(filter(None, (abs(values[name]), first.u.get(name))), default=UNITY) for name in names}
+    scales = {}
+    for name in names:
+        sizes = [size for size in (abs(values[name]), first.u.get(name)) if size]
+        scales[name] = min(sizes, default=UNITY)
     if len(names) <= _MOST_SINGLY:
         return [{name: scale} for name, scale in scales.items()]
     random = Random(0)
@@ -105,17 +108,21 @@ def _judged(function: Function, direction: Shifts, claims: Sequence[_Claim]) -> 
         if not open_claims:
             break
         probe = _Probe(function, {name: share * scale for name, scale in direction.items()})
+        found: dict[str, Judgement] = {}
         try:
-            found = {
-                claim.name: probe.judge(claim, is_doubted=judgements[claim.name] == "refuted") for claim in open_claims
-            }
-        except (UndefinedError, ModelError):
+            for claim in open_claims:
+                judgement = probe.judge(claim, is_doubted=judgements[claim.name] == "refuted")
+                if judgement != "unsteady":
+                    found[claim.name] = judgement
+        except (UndefinedError, ModelError):  # this step leaves the domain
             continue
-        judgements |= {name: judgement for name, judgement in found.items() if judgement != "unsteady"}
+        judgements |= found
     return judgements
 
 
 class _Probe:
+    """Compares the change that the derivatives predict over one step with the change that the function gives."""
+
     def __init__(self, function: Function, step: Shifts) -> None:
         self._function = function
         self._step = step
@@ -132,7 +139,8 @@ class _Probe:
         if abs(whole - predicted) <= _AGREES * size + noise:
             return "confirmed"
         half = self._difference(y, Decimal("0.5"))
-        error, best = abs(whole - half), (4 * half - whole) / 3
+        error = abs(whole - half)
+        best = (4 * half - whole) / 3  # a central difference errs by the square of its step
         curvature = abs(self._at(UNITY)[y] + self._at(-UNITY)[y] - 2 * self._at(NIL)[y])
         noise += _AGREES * curvature  # a stationary point is known only to the digits of the estimates
         is_steady = error <= _STEADY * max(size, abs(best)) + noise

@@ -8,7 +8,7 @@ from typing import Any
 from msgspec import UNSET, Struct
 
 from symunc.audit import corrections, points
-from symunc.audit.checks import MOST_FAULTS, Case, CheckResult, quoted
+from symunc.audit.checks import LONGEST_KEY, MOST_FAULTS, Case, CheckResult, quoted
 from symunc.audit.spelling import is_same_statement, is_same_unit
 from symunc.classes import dataclass
 from symunc.evaluation import Evaluation
@@ -85,7 +85,7 @@ class _Comparison:
         elif isinstance(stated, dict) and isinstance(fresh, dict):
             for key in {**fresh, **stated}:
                 yield from self.differences(
-                    stated.get(key, UNSET), fresh.get(key, UNSET), f"{path}.{key[:60]}", tolerance
+                    stated.get(key, UNSET), fresh.get(key, UNSET), f"{path}.{key[:LONGEST_KEY]}", tolerance
                 )
         elif isinstance(stated, list | tuple) and isinstance(fresh, list | tuple) and len(stated) == len(fresh):
             for index, (item, fresh_item) in enumerate(zip(stated, fresh, strict=True)):
@@ -97,6 +97,7 @@ class _Comparison:
         return self.differences(stated, fresh, path, _Tolerance().within(path))
 
     def _of_quantity(self, quantity: QuantityResult, key: str) -> _Tolerance:
+        """The tolerance for one key of a quantity, by how its figures were computed."""
         is_sampled = quantity.monte_carlo is not UNSET
         by_first_order = quantity.role != "output" or (self._by_first_order and quantity.k is not None)
         is_exact = key in _EXACT_KEYS and self._has_exact_inputs and (by_first_order or key != "u")

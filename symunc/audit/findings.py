@@ -9,6 +9,7 @@ from symunc.audit.checks import MOST_FAULTS, Case, CheckResult, quoted
 from symunc.record.schema2.results import FindingResult, StatedFact
 
 _SAME = 1e-6  # some facts are worked in doubles
+_LONGEST_MESSAGE = 300  # characters that are quoted
 _NUMBER = re.compile(r"(?<![\w.,])[0-9]+(?:[.,][0-9]+)?(?![\wπ])")
 
 
@@ -31,10 +32,12 @@ def check(case: Case) -> CheckResult:
         elif is_strict:
             found.faults.append(f"findings.{index}: nothing in the model gives it")
         else:
-            found.notes.append(f"This symunc does not raise the record's finding {quoted(stated.message, 300)}.")
+            found.notes.append(
+                f"This symunc does not raise the record's finding {quoted(stated.message, _LONGEST_MESSAGE)}."
+            )
     for fresh in left_over:
         if is_strict:
-            found.faults.append(f"findings: the record lacks {quoted(fresh.message, 300)}")
+            found.faults.append(f"findings: the record lacks {quoted(fresh.message, _LONGEST_MESSAGE)}")
         else:
             found.notes.append(f"This symunc raises a finding that the record lacks ({fresh.code}): {fresh.message}")
     return found
@@ -44,8 +47,9 @@ def _is_same(stated: FindingResult, fresh: FindingResult, case: Case) -> bool:
     if not _has_same_subject(stated, fresh) or stated.message is UNSET or stated.points != fresh.points:
         return False
     facts = fresh.facts or {}
-    if not all(_is_same_fact(fact, facts[key]) for key, fact in (stated.facts or {}).items() if key in facts):
-        return False
+    for key, fact in (stated.facts or {}).items():
+        if key in facts and not _is_same_fact(fact, facts[key]):
+            return False
     if case.is_from_this("symunc", "pint"):
         return stated.message == fresh.message and _words(stated) == _words(fresh)
     # The wording may have changed, but it can hold no figure that today's lacks.
@@ -56,11 +60,10 @@ def _words(finding: FindingResult) -> dict[str, object]:
     """Each fact's key, with whatever of the fact is text."""
     words: dict[str, object] = dict.fromkeys(finding.facts or {})
     for key, fact in (finding.facts or {}).items():
-        if isinstance(fact, str | StatedFact):
-            if isinstance(fact, str):
-                words[key] = fact
-            else:
-                words[key] = fact.unit
+        if isinstance(fact, str):
+            words[key] = fact
+        elif isinstance(fact, StatedFact):
+            words[key] = fact.unit
     return words
 
 

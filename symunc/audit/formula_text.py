@@ -14,6 +14,7 @@ from symunc.errors import ModelError
 from symunc.record.expressions import accepts
 
 _TOKEN = re.compile(r"(?P<number>[0-9]+\.?[0-9]*(?:[eE][-+]?[0-9]{1,3})?)|(?P<call>\w+(?=\s*\())|(?P<name>\w+)")
+# The derivative of an unknown of a system: −J⁻¹b, and the unknown's index.
 _SOLVED = re.compile(r"\s*-\s*Matrix\((.*)\)\.solve\(Matrix\((.*)\)\)\[([0-9]{1,3})\]\s*")
 _OPERATIONS = {"Abs": "abs", "Min": "min", "Max": "max", "Heaviside": "heaviside", "ceiling": "ceil"}
 _OPERATIONS |= {"LambertW": "lambertw", "Not": "not"}
@@ -54,10 +55,13 @@ class FormulaReader:
 
     def _row(self, text: str, evaluate: Evaluator) -> list[Decimal]:
         tree, leaves = self._parsed(f"({text},)")
-        entries = [evaluate.or_none(self._guarded(item, leaves)) for item in getattr(tree, "elts", ())]
-        if any(entry is None for entry in entries):
-            raise UnreadableError
-        return [entry for entry in entries if entry is not None]
+        entries = []
+        for item in getattr(tree, "elts", ()):
+            entry = evaluate.or_none(self._guarded(item, leaves))
+            if entry is None:
+                raise UnreadableError
+            entries.append(entry)
+        return entries
 
     def _parsed(self, text: str) -> tuple[ast.expr, dict[str, Expr]]:
         """Names and numbers are swapped for stand-ins first, since a quantity may be called `lambda`."""
@@ -83,9 +87,9 @@ class FormulaReader:
     def _named(self, name: str) -> Expr:
         if name in self._known:
             return symbol(name)
-        if name in ("pi", "True"):
-            if name == "pi":
-                return PI
+        if name == "pi":
+            return PI
+        if name == "True":
             return TRUE
         if name in self._parts and name not in self._read_parts:
             self._read_parts[name] = None  # a part cannot hold itself
@@ -127,12 +131,13 @@ def _expression(node: ast.expr, leaves: Mapping[str, Expr]) -> Expr:
             return Expr(_CONNECTIVES[type(sign)], inner(left), inner(right))
         case ast.Compare(left, [sign], [right]) if type(sign) in _COMPARISONS:
             return Expr(_COMPARISONS[type(sign)], inner(left), inner(right))
-        case ast.Call(ast.Name("Piecewise"), pieces, []) if pieces and all(
-            len(getattr(p, "elts", ())) == 2 for p in pieces
-        ):
+        case ast.Call(ast.Name("Piecewise"), pieces, []) if pieces:
             parts: list[Expr] = []
             for piece in pieces:
-                parts += map(inner, getattr(piece, "elts", ()))
+                value_and_condition = getattr(piece, "elts", ())
+                if len(value_and_condition) != 2:
+                    raise UnreadableError
+                parts += map(inner, value_and_condition)
             return Expr("piecewise", *parts)
         case ast.Call(ast.Name(name), arguments, []):
             return _call(name, [inner(argument) for argument in arguments])

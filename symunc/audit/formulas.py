@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from symunc.algebra.numeric import UNITY, Evaluator, UndefinedError, decimal
 from symunc.algebra.tree import Expr, number, product, symbol
 from symunc.audit import corrections
-from symunc.audit.checks import MOST_FAULTS, Case, CheckResult, quoted
+from symunc.audit.checks import LONGEST_KEY, MOST_FAULTS, Case, CheckResult, quoted
 from symunc.audit.formula_text import FormulaReader, UnreadableError
 from symunc.derive.derivation import Stage
 from symunc.errors import ModelError
@@ -54,8 +54,10 @@ class _Points:
         """Each point's values, and the partial derivatives there."""
         derivation, u, random = self.first.derivation, self.first.uncertainties.u, Random(0)
         points: list[_Point] = [(Evaluator(self.known), self.first.partials)]
-        sizes = {name: abs(self.known[name]) or u[name] for name in u}
-        shifts = {name: _NUDGE * size * decimal(random.uniform(0.5, 1)) for name, size in sizes.items()}
+        shifts = {}
+        for name in u:
+            size = abs(self.known[name]) or u[name]
+            shifts[name] = _NUDGE * size * decimal(random.uniform(0.5, 1))
         try:
             values = reevaluate(derivation, shifts, derivation.measures)
             return [*points, (Evaluator(values), differentiate(derivation, values, u)[0])]
@@ -73,9 +75,10 @@ def _settled_faults(case: Case, stated: Settled, points: _Points) -> Iterator[st
     for name in {**fresh.unit_factors, **stated.unit_factors}:
         sizes = [Decimal(side.unit_factors.get(name, UNITY)) for side in (stated, fresh)]
         if not _is_same(*sizes):
-            yield f"settled.unit_factors.{name[:60]}: the record has {sizes[0]:.12g}, but the unit is {sizes[1]:.12g}"
+            path = f"settled.unit_factors.{name[:LONGEST_KEY]}"
+            yield f"{path}: the record has {sizes[0]:.12g}, but the unit is {sizes[1]:.12g}"
     for name in {**fresh.equations, **stated.equations}:
-        path, lists = f"settled.equations.{name[:60]}", stated.equations.get(name)
+        path, lists = f"settled.equations.{name[:LONGEST_KEY]}", stated.equations.get(name)
         if lists == fresh.equations.get(name):
             continue
         if lists is None or name not in fresh.equations or not points.agree(from_lists(lists, path), symbol(name)):
@@ -96,7 +99,9 @@ def _same_residual(points: _Points, stated: Expr, fresh: Expr) -> bool:
     if stated == fresh:
         return True
     random = Random(0)
-    values = {name: (points.known[name] or UNITY) * (1 + _NUDGE * decimal(random.random())) for name in points.known}
+    values = {}
+    for name, value in points.known.items():
+        values[name] = (value or UNITY) * (1 + _NUDGE * decimal(random.random()))
     return is_settled(stated, values) and _is_same(Evaluator(values).or_none(stated), Evaluator(values).or_none(fresh))
 
 
@@ -121,14 +126,20 @@ def _holds(test: Callable[[], bool]) -> bool:
 
 
 def _gives_derivative(reader: FormulaReader, text: str, y: str, x: str, points: _Points) -> bool:
-    compared = [(at, partials[y][x]) for at, partials in points.each if partials[y][x] is not None]
-    return all(_is_same(reader.value(text, at), true) for at, true in compared)
+    for at, partials in points.each:
+        derivative = partials[y][x]
+        if derivative is not None and not _is_same(reader.value(text, at), derivative):
+            return False
+    return True
 
 
 def _is_proportional(reader: FormulaReader, exponents: Mapping[str, float], y: str, points: _Points) -> bool:
+    """Whether y is a constant times the product of these powers: the constant is the same at both points."""
     if not all(abs(power) < _LARGEST_POWER for power in exponents.values()):
         return False
-    factors = [Expr("abs", reader.read(text)) ** number(Fraction(power)) for text, power in exponents.items()]
+    factors = []
+    for text, power in exponents.items():
+        factors.append(Expr("abs", reader.read(text)) ** number(Fraction(power)))
     coefficients = [at.or_none(symbol(y) / product(factors)) for at, _ in points.each]
     is_explicit = any(isinstance(stage, Stage) and stage.name == y for stage in points.first.derivation.stages)
     return is_explicit and coefficients[0] is not None and _is_same(coefficients[0], coefficients[-1])

@@ -4,12 +4,13 @@ Text is compared by its signature: the digits, Latin letters and signs that ever
 """
 
 import re
+import sys
 import unicodedata
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
-from symunc.audit.checks import MOST_FAULTS, CheckResult, quoted
+from symunc.audit.checks import LONGEST_LINE, MOST_FAULTS, CheckResult, quoted
 from symunc.record.refusal import require
 from symunc.record.schema2.printed import Line, Printed
 from symunc.write.front import PAGE, PAGES
@@ -24,17 +25,25 @@ _IN_THE_FOOT = ("running-title", "page-number")
 _LONGEST_FOOT = 500  # characters; it is worked out for every page, and symunc writes far fewer
 _MOST_WRONG_FEET = 3  # where a page is missing every foot is wrong, and the missing lines say more
 _CONTEXT = 24  # characters to either side of a difference
+_LONGEST_BREAK = 480  # characters of a template's own header, after which a line goes on
 
 
 def signature(text: str) -> str:
-    restored = _CODE_POINT.sub(lambda code: chr(min(int("".join(code[1].split()), 16), 0x10FFFF)), text)
+    restored = _CODE_POINT.sub(_character, text)
     return _UNCOMPARED.sub("", unicodedata.normalize("NFKD", restored).translate(_ALIKE))
+
+
+def _character(code_point: re.Match[str]) -> str:
+    digits = "".join(code_point[1].split())
+    return chr(min(int(digits, 16), sys.maxunicode))
 
 
 def common_length(first: str, second: str) -> int:
     """How many characters two texts share at their start."""
-    differences = (index for index, (a, b) in enumerate(zip(first, second, strict=False)) if a != b)
-    return next(differences, min(len(first), len(second)))
+    for index, (a, b) in enumerate(zip(first, second, strict=False)):
+        if a != b:
+            return index
+    return min(len(first), len(second))
 
 
 class Placement:
@@ -96,13 +105,17 @@ def _without_feet(pages: Sequence[str], printed: Printed, found: CheckResult) ->
             bodies.append(text)
         else:
             body = text[: -len(wanted)]
-            faults.append(f"page {number}: it ends in {quoted(text[len(body) :])}, and not in {quoted(expected, 160)}")
+            faults.append(
+                f"page {number}: it ends in {quoted(text[len(body) :])}, and not in {quoted(expected, LONGEST_LINE)}"
+            )
             bodies.append(body)
     found.faults += faults[:_MOST_WRONG_FEET]
     return bodies
 
 
 class _PageReader:
+    """Walks through the text of all pages, and takes the record's lines from it in turn."""
+
     def __init__(self, bodies: Sequence[str], found: CheckResult, *, own_template: bool) -> None:
         self._found = found
         self._own_template = own_template
@@ -173,7 +186,7 @@ class _PageReader:
             matched = common_length(wanted, self._text[position : min(position + len(wanted), page_end)])
             # The footer may happen to continue the line for a few characters.
             for length in range(matched, max(matched - _CONTEXT, 0), -1):
-                rest = self._text.find(wanted[length:], page_end, page_end + len(wanted) + _CONTEXT * 20)
+                rest = self._text.find(wanted[length:], page_end, page_end + len(wanted) + _LONGEST_BREAK)
                 if rest >= 0 and (start < 0 or rest < start):
                     self._pages_with_more.add(page)
                     return position, rest + len(wanted) - length
@@ -192,22 +205,21 @@ class _PageReader:
             self._found.faults.append(f"page {self._page_at(self._position)}: it has {more}, which the record lacks")
 
     def _report(self, wanted: str, line: Line) -> None:
+        """A line that differs. Until one is found again, the lines after it are not reported."""
+        if self._is_lost:
+            return
         there = self._text[self._position : self._position + len(wanted) + _CONTEXT]
         same = common_length(wanted, there)
         around = slice(max(same - _CONTEXT, 0), same + _CONTEXT)
-        if not self._is_lost:
-            self._found.faults.append(
-                f"page {self._page_at(self._position + same)}: it reads {quoted(there[: len(wanted)][around])} "
-                f"where the record has {quoted(wanted[around])}, in {quoted(line.text, 160)}"
-            )
-        rest = wanted[same + 1 :]
-        if not self._is_lost and len(there) > same and there.startswith(rest, same + 1):  # one character was replaced
+        self._found.faults.append(
+            f"page {self._page_at(self._position + same)}: it reads {quoted(there[: len(wanted)][around])} "
+            f"where the record has {quoted(wanted[around])}, in {quoted(line.text, LONGEST_LINE)}"
+        )
+        is_one_character = len(there) > same and there.startswith(wanted[same + 1 :], same + 1)
+        if is_one_character:  # the next line starts where it should
             self._position += len(wanted)
         else:
-            if self._is_lost:
-                self._position += 0
-            else:
-                self._position += same
+            self._position += same
             self._is_lost = True
 
     def _page_at(self, position: int) -> int:

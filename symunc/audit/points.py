@@ -49,24 +49,27 @@ def adopting(record: Record, resampling: Resampling, point: int | None) -> Adopt
 
 def _adopt_at(points: PointResults, resampling: Resampling, point: int, plan: Plan, fresh: Simulation) -> Simulation:
     """The record has no run at this point of the outputs that are the same at all."""
-    own = {name: at_point(points.quantities[name], point) for name in fresh.targets if name in points.quantities}
+    own, targets = {}, {}
+    for name, sampled in fresh.targets.items():
+        if name in points.quantities:
+            own[name], targets[name] = at_point(points.quantities[name], point), sampled
     if not own:
         return fresh
-    part = replace(
-        fresh,
-        targets={name: fresh.targets[name] for name in own},
-        correlations={pair: r for pair, r in fresh.correlations.items() if own.keys() >= set(pair)},
-    )
-    adopted = resampling.adopt(replace(plan, targets=tuple(t for t in plan.targets if t.name in own)), part, own)
+    among_own = {}
+    for (first, second), r in fresh.correlations.items():
+        if first in own and second in own:
+            among_own[first, second] = r
+    part = replace(fresh, targets=targets, correlations=among_own)
+    own_plan = replace(plan, targets=tuple(target for target in plan.targets if target.name in own))
+    adopted = resampling.adopt(own_plan, part, own)
     correlations = fresh.correlations | adopted.correlations
     not_adopted: set[tuple[str, str]] = set()
     if adopted is not part:
         not_adopted = correlations.keys() - adopted.correlations.keys()
     for first, second in not_adopted:
-        if first in own:
-            name, other = (first, second)
-        else:
-            name, other = (second, first)
+        name, other = first, second
+        if first not in own:
+            name, other = second, first
         run = None
         if name in own:
             run = own[name].monte_carlo

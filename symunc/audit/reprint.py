@@ -1,6 +1,7 @@
 """Writing the report again from the recorded model, and comparing it with what the record says was printed."""
 
 import re
+from collections.abc import Sequence
 
 from symunc.audit.checks import MOST_FAULTS, Case, CheckResult, quoted
 from symunc.audit.pages import Placement, common_length
@@ -11,6 +12,7 @@ from symunc.report.explain import explain
 from symunc.write.transcript import PrintedLine, transcript
 
 _DIGITS = re.compile("[0-9]+")
+_CONTEXT = 40  # characters that are quoted to either side of a difference
 
 
 def check(case: Case, printed: Printed, placement: Placement) -> CheckResult:
@@ -18,7 +20,9 @@ def check(case: Case, printed: Printed, placement: Placement) -> CheckResult:
     fresh = transcript(explain(case.evaluation, _provenance(case)))
     is_strict = case.is_from_this("symunc", "pint")  # pint spells the rarer units
     pairs = list(zip(printed.lines, fresh, strict=False))
-    in_step = next((index for index, pair in enumerate(pairs) if not _is_in_step(*pair)), len(pairs))
+    in_step = 0  # how many lines, from the first, are of the same kind and have as many figures
+    while in_step < len(pairs) and _is_in_step(*pairs[in_step]):
+        in_step += 1
     is_same_layout = in_step == len(printed.lines) == len(fresh)
     if not (is_same_layout or is_strict):
         found.skipped.append(
@@ -36,12 +40,16 @@ def check(case: Case, printed: Printed, placement: Placement) -> CheckResult:
         elif is_reworded:
             reworded += 1
     if not is_same_layout:
-        stated_next, fresh_next = printed.lines[in_step : in_step + 1], fresh[in_step : in_step + 1]
-        texts = "".join(each.text for each in stated_next), "".join(each.text for each in fresh_next)
-        found.faults.append(_described(placement.of(in_step), *texts))
+        found.faults.append(_described(placement.of(in_step), _text(printed.lines, in_step), _text(fresh, in_step)))
     if reworded:
         found.skipped.append(f"this symunc words {reworded} of the lines otherwise, so their wording is unchecked")
     return found
+
+
+def _text(lines: Sequence[Line | PrintedLine], index: int) -> str:
+    if index < len(lines):
+        return lines[index].text
+    return ""
 
 
 def _has_other_numbers(stated: Line, fresh: PrintedLine) -> bool:
@@ -87,5 +95,5 @@ def _has_same_figures(stated: Line, fresh: PrintedLine) -> bool:
 
 def _described(place: str, stated: str, fresh: str) -> str:
     start = common_length(stated, fresh)
-    excerpts = [quoted(text[max(start - 40, 0) : start + 40]) for text in (stated, fresh)]
-    return f"{place}: the record prints {excerpts[0]}, but the model gives {excerpts[1]}"
+    around = slice(max(start - _CONTEXT, 0), start + _CONTEXT)
+    return f"{place}: the record prints {quoted(stated[around])}, but the model gives {quoted(fresh[around])}"

@@ -16,6 +16,7 @@ from symunc.sampling.plan import Plan, Sampled, Simulation
 _STANDARD_ERRORS = 6  # so many that an honest run, with its many figures, all but never lies further off
 _FEWEST_TRIALS = 100_000  # of an adaptive run; fewer would widen the sampling error
 _REPEATED = 1e-9  # of the spread: no other stream of random numbers comes this close
+_ROUNDING = 1e-14  # relative; a recorded figure has been through a change of units, in doubles
 
 
 class Resampling:
@@ -89,8 +90,12 @@ def is_like_correlation(run: TrialsResult, other: str, fresh: float | None, fres
 
 def _as_sampled(quantity: QuantityResult, run: TrialsResult, scale: float, fresh: Sampled) -> Sampled | None:
     stated = (run.median, *run.symmetric, *run.shortest, *run.extremes)
-    ends = [figure * scale for figure in stated if figure is not None and isfinite(figure * scale)]
-    if len(ends) < len(stated) or not 0 <= run.invalid <= run.trials <= limits.TRIALS:
+    ends = []
+    for figure in stated:
+        if figure is None or not isfinite(figure * scale):
+            return None
+        ends.append(figure * scale)
+    if not 0 <= run.invalid <= run.trials <= limits.TRIALS:
         return None
     inside = fresh.inside
     if inside is not None and quantity.conformity and 0 <= (quantity.conformity.probability or 0) <= 1:
@@ -122,11 +127,16 @@ def _is_repeated(recorded: Sampled, fresh: Sampled) -> bool:
     pairs = [(recorded.mean, fresh.mean), (recorded.u, fresh.u)]
     if fresh.symmetric != fresh.shortest and not {*fresh.symmetric} & {*fresh.extremes}:
         pairs.append((recorded.symmetric[1] - recorded.symmetric[0], spread))
-    close = [isclose(a, b, rel_tol=0, abs_tol=_REPEATED * spread) for a, b in pairs if a is not None and b is not None]
-    return bool(spread) and any(close)
+    if not spread:
+        return False
+    for stated, drawn in pairs:
+        if stated is not None and drawn is not None and isclose(stated, drawn, rel_tol=0, abs_tol=_REPEATED * spread):
+            return True
+    return False
 
 
 def _is_consistent(plan: Plan, recorded: Simulation, fresh: Simulation) -> bool:
+    """`error` is in standard deviations of the output. That of a share of the trials is at most half of it."""
     error = _STANDARD_ERRORS * sqrt(1 / recorded.trials + 1 / fresh.trials)
     for target in plan.targets:
         stated, drawn = recorded.targets[target.name], fresh.targets[target.name]
@@ -144,12 +154,13 @@ def _is_alike(recorded: Sampled, fresh: Sampled, error: float, p: float) -> bool
     spread = (fresh.symmetric[1] - fresh.symmetric[0]) / 2
     in_tail = error * spread / sqrt(1 - p)
     # The shortest interval's width is as steady as a quantile, but its position converges as a cube root.
-    widths = [ends[1] - ends[0] for ends in (recorded.shortest, fresh.shortest)]
+    recorded_width, fresh_width = recorded.shortest[1] - recorded.shortest[0], fresh.shortest[1] - fresh.shortest[0]
     return (
         _is_near(recorded.median, fresh.median, error * spread)
         and recorded.extremes[0] <= recorded.symmetric[0] <= recorded.symmetric[1] <= recorded.extremes[1]
-        and all(_is_near(a, b, in_tail) for a, b in zip(recorded.symmetric, fresh.symmetric, strict=True))
-        and _is_near(widths[0], widths[1], 2 * in_tail)
+        and _is_near(recorded.symmetric[0], fresh.symmetric[0], in_tail)
+        and _is_near(recorded.symmetric[1], fresh.symmetric[1], in_tail)
+        and _is_near(recorded_width, fresh_width, 2 * in_tail)
         and _is_near(recorded.shortest[0], fresh.shortest[0], 2 * spread * error ** (2 / 3))
     )
 
@@ -168,4 +179,4 @@ def _has_like_moments(recorded: Sampled, trials: int, fresh: Sampled, fresh_tria
 def _is_near(recorded: float | None, fresh: float | None, tolerance: float) -> bool:
     if recorded is None or fresh is None:
         return recorded is fresh
-    return abs(recorded - fresh) <= tolerance + 1e-14 * abs(fresh)
+    return abs(recorded - fresh) <= tolerance + _ROUNDING * abs(fresh)

@@ -47,9 +47,8 @@ def check(case: Case, pages: Sequence[str] | None) -> CheckResult:
     allowed = set(_allowed_pairs(case))
     for number, text in enumerate(texts, 1):
         for pair in _WITH_PLUS_MINUS.finditer(text):
-            if not _is_allowed(
-                pair[0], allowed, text[pair.start() - 1 : pair.start()], text[pair.end() : pair.end() + 1]
-            ):
+            before, after = text[pair.start() - 1 : pair.start()], text[pair.end() : pair.end() + 1]
+            if not _is_allowed(pair[0], allowed, before, after):
                 found.faults.append(f"page {number}: it states {pair[0]}, which is no result of the record")
     return found
 

@@ -7,7 +7,7 @@ from random import Random
 
 from symunc.algebra.numeric import Evaluator, decimal
 from symunc.algebra.tree import Expr
-from symunc.audit.checks import MOST_FAULTS, Case, CheckResult, quoted
+from symunc.audit.checks import LONGEST_LINE, MOST_FAULTS, Case, CheckResult, quoted
 from symunc.audit.figures import NUMERICAL, has_exact_inputs
 from symunc.audit.pages import Placement
 from symunc.record.collect.results import FINDING, named_figures
@@ -32,7 +32,7 @@ def check(case: Case, printed: Printed, placement: Placement, *, is_reprinted: b
             if position is None or ties.is_of_a_dropped_finding(position):
                 untied += 1
             elif len(found.faults) < MOST_FAULTS and (fault := ties.fault(figure, position)):
-                found.faults.append(f"{placement.of(index)}: {fault}, in {quoted(line.text, 160)}")
+                found.faults.append(f"{placement.of(index)}: {fault}, in {quoted(line.text, LONGEST_LINE)}")
     if untied and not is_reprinted:
         found.skipped.append(f"{untied} of the printed figures are tied to nothing that this symunc computes")
     return found
@@ -45,11 +45,10 @@ class _Ties:
         self._exact_names: tuple[str, ...] = ("model.",)
         if has_exact_inputs(case.evaluation):
             self._exact_names = _EXACT_NAMES
-        self._formulas = {
-            position: from_lists(tie.formula, f"printed.ties.{position}")
-            for position, tie in enumerate(ties)
-            if tie.formula is not None
-        }
+        self._formulas: dict[int, Expr] = {}
+        for position, tie in enumerate(ties):
+            if tie.formula is not None:
+                self._formulas[position] = from_lists(tie.formula, f"printed.ties.{position}")
         self._values = self._evaluated(self._figures)
 
     def is_of_a_dropped_finding(self, position: int) -> bool:
