@@ -7,7 +7,7 @@ from typing import Any
 from symunc import limits
 from symunc.errors import ModelError
 from symunc.process import quiet_logger
-from symunc.record.refusal import ASK_FOR_THE_ORIGINAL
+from symunc.record.refusal import ASK_FOR_THE_ORIGINAL, LONGEST_CAUSE
 from symunc.record.writing import ATTACHMENT
 
 _MOST_PAGES = 5000  # bounds the work of reading the text of a PDF from anyone
@@ -28,7 +28,9 @@ def record_and_pages(data: bytes) -> tuple[bytes, list[str]]:
                     _blank_pieces_of_brackets(font)
                 pages = [page.extract_text() for page in reader.pages]
     except Exception as error:  # pypdf raises many kinds on a damaged file
-        raise ModelError(f"The PDF is damaged or too large: {str(error)[:200]}.", ASK_FOR_THE_ORIGINAL) from None
+        raise ModelError(
+            f"The PDF is damaged or too large: {str(error)[:LONGEST_CAUSE]}.", ASK_FOR_THE_ORIGINAL
+        ) from None
     if not pages:
         raise ModelError(
             "The PDF does not have exactly one symunc record attached, or has too many pages.",

@@ -38,11 +38,14 @@ def at_point(quantity: QuantityOverPoints, point: int) -> QuantityResult:
         if entries is not UNSET and (entries[point] is not None or key in FIGURES):
             found[key] = entries[point]
     if quantity.methods is not UNSET:
-        # Where a point has no derivative, Monte Carlo alone gives its result.
-        given = {name: method for name, method in quantity.methods.items() if method.U[point] is not None}
-        found["methods"] = {name: MethodResult(u=m.u[point], U=m.U[point]) for name, m in given.items()}
+        found["methods"] = {}
+        for name, method in quantity.methods.items():
+            if method.U[point] is not None:  # where a point has no derivative, Monte Carlo alone gives its result
+                found["methods"][name] = MethodResult(u=method.u[point], U=method.U[point])
     if quantity.partials is not UNSET:
-        found["partials"] = {x: Partial(formula=p.formula, value=p.value[point]) for x, p in quantity.partials.items()}
+        found["partials"] = {}
+        for x, partial in quantity.partials.items():
+            found["partials"][x] = Partial(formula=partial.formula, value=partial.value[point])
     if quantity.sensitivities is not UNSET:
         found["sensitivities"] = {x: slopes[point] for x, slopes in quantity.sensitivities.items()}
     return QuantityResult(
@@ -65,16 +68,23 @@ def from_the_file(keys: dict[str, Any]) -> Record:
     if not (isinstance(keys.get("points"), dict) and isinstance(quantities, dict) and isinstance(correlations, dict)):
         return msgspec.convert(keys, Record)
     require(keys["points"].keys().isdisjoint(("quantities", "correlations")), "points", "has wrong keys")
-    listed = {name: q for name, q in quantities.items() if isinstance(q, dict) and isinstance(q.get("value"), list)}
-    rows = {}
+    listed = {}
+    for name, quantity in quantities.items():
+        if isinstance(quantity, dict) and isinstance(quantity.get("value"), list):
+            listed[name] = quantity
+    rows: dict[str, dict[str, list[Any]]] = {}
     for name, row in correlations.items():
-        if isinstance(row, dict) and any(isinstance(r, list) for r in row.values()):
-            rows[name] = {other: r for other, r in row.items() if isinstance(r, list)}
+        if isinstance(row, dict):
+            for other, r in row.items():
+                if isinstance(r, list):
+                    rows.setdefault(name, {})[other] = r
     points = msgspec.convert(keys["points"] | {"quantities": listed, "correlations": rows}, PointResults)
     require(points.worked <= points.count, "points", "has no such point")
     require(all(len(each) == points.count for each in _lists(points)), "points", "is not the length of every list")
     worked = points.worked - 1
-    at_worked = {name: msgspec.to_builtins(at_point(quantity, worked)) for name, quantity in points.quantities.items()}
+    at_worked = {}
+    for name, quantity in points.quantities.items():
+        at_worked[name] = msgspec.to_builtins(at_point(quantity, worked))
     rows_at_worked = {}
     for name, row in rows.items():
         rows_at_worked[name] = correlations[name] | {other: r[worked] for other, r in row.items()}
@@ -84,12 +94,14 @@ def from_the_file(keys: dict[str, Any]) -> Record:
 
 def schema_of_the_file(schema: dict[str, Any]) -> dict[str, Any]:
     """The JSON Schema of the typed record, with the lists moved as they are in the file."""
-    record, points = (schema["$defs"][name]["properties"] for name in ("Record", "PointResults"))
-    for key, depth in (("quantities", 1), ("correlations", 2)):
-        single, listed = record[key], points.pop(key)
-        for _ in range(depth - 1):
-            single, listed = single["additionalProperties"], listed["additionalProperties"]
-        single["additionalProperties"] = {"anyOf": [single["additionalProperties"], listed["additionalProperties"]]}
+    record, points = schema["$defs"]["Record"]["properties"], schema["$defs"]["PointResults"]["properties"]
+    entry = "additionalProperties"  # the type of a dictionary's values
+
+    def allow_lists(single: dict[str, Any], listed: dict[str, Any]) -> None:
+        single[entry] = {"anyOf": [single[entry], listed[entry]]}
+
+    allow_lists(record["quantities"], points.pop("quantities"))
+    allow_lists(record["correlations"][entry], points.pop("correlations")[entry])
     return schema
 
 
@@ -100,7 +112,8 @@ def _lists(points: PointResults) -> Iterator[list[Any]]:
                 yield getattr(quantity, key)
         for method in (quantity.methods or {}).values():
             yield from (method.u, method.U)
-        yield from (partial.value for partial in (quantity.partials or {}).values())
+        for partial in (quantity.partials or {}).values():
+            yield partial.value
         yield from (quantity.sensitivities or {}).values()
     for row in points.correlations.values():
         yield from row.values()

@@ -12,7 +12,7 @@ from symunc.classes import dataclass
 from symunc.errors import ModelError
 from symunc.model.declarations.whole import Declarations
 from symunc.record import migration, pdf, points, schema1, stored_model
-from symunc.record.refusal import ASK_FOR_THE_ORIGINAL, malformed
+from symunc.record.refusal import ASK_FOR_THE_ORIGINAL, LONGEST_CAUSE, malformed
 from symunc.record.schema2.results import Record
 from symunc.record.validate.whole import validate
 from symunc.record.writing import SCHEMA
@@ -70,7 +70,9 @@ def _parse(data: bytes) -> Any:
     except RecursionError:
         raise malformed("it is nested too deeply") from None
     except ValueError as error:
-        raise ModelError(f"This is not a whole JSON record: {str(error)[:200]}.", ASK_FOR_THE_ORIGINAL) from None
+        raise ModelError(
+            f"This is not a whole JSON record: {str(error)[:LONGEST_CAUSE]}.", ASK_FOR_THE_ORIGINAL
+        ) from None
     return keys
 
 

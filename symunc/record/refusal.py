@@ -4,6 +4,7 @@ from symunc.errors import ModelError
 
 ASK_FOR_THE_ORIGINAL = "Ask for the .json or the .pdf exactly as symunc build wrote it."
 _LONGEST_PROBLEM = 400  # characters; a hostile record must not fill the screen
+LONGEST_CAUSE = 200  # characters of a parser's own message, which may quote the file
 
 
 def malformed(problem: str) -> ModelError:

@@ -72,7 +72,10 @@ def _in_budget(evaluation: Evaluation, output: str) -> Working:
     for names, variance in uncertainties.fit_variances(c).items():
         yield f"fit-contribution {output} {names[0]}", variance.sqrt()
         yield f"fit-share {output} {names[0]}", _ratio(variance, whole)
-    others = [uncertainties.cross_term(link, c) for link in uncertainties.active_links(c) if link.origin != "fit"]
+    others = []
+    for link in uncertainties.active_links(c):
+        if link.origin != "fit":
+            others.append(uncertainties.cross_term(link, c))
     yield f"correlated-share-beside-fits {output}", _ratio(clean_sum(others), whole)
 
 

@@ -81,24 +81,28 @@ def _target(evaluation: Evaluation, planning: Planning, size: Decimal) -> Target
 
 
 def instrument_checks(evaluation: Evaluation) -> list[InstrumentResult]:
-    return [
-        InstrumentResult(
-            quantity=check.declared.name,
-            error=figure(check.error, evaluation.unit(check.declared.name).factor),
-            U=figure(check.U, evaluation.unit(check.declared.name).factor),
-            relative=figure(check.relative),
-            method_1=check.method_1,
-            method_2=check.method_2,
+    results = []
+    for check in evaluation.instrument_checks:
+        size = evaluation.unit(check.declared.name).factor
+        results.append(
+            InstrumentResult(
+                quantity=check.declared.name,
+                error=figure(check.error, size),
+                U=figure(check.U, size),
+                relative=figure(check.relative),
+                method_1=check.method_1,
+                method_2=check.method_2,
+            )
         )
-        for check in evaluation.instrument_checks
-    ]
+    return results
 
 
 def claims(evaluation: Evaluation) -> list[ClaimResult]:
-    return [
-        ClaimResult(quantity=found.claim.name, what=found.claim.what, agrees=found.agrees, cause=found.cause)
-        for found in evaluation.verdicts
-    ]
+    results = []
+    for found in evaluation.verdicts:
+        claim = found.claim
+        results.append(ClaimResult(quantity=claim.name, what=claim.what, agrees=found.agrees, cause=found.cause))
+    return results
 
 
 def working(evaluation: Evaluation) -> Working:

@@ -47,8 +47,10 @@ def settled(derivation: Derivation) -> Settled:
             equations[stage.name] = as_lists(stage.expr)
         else:
             systems.append(SettledSystem(names=stage.names, residuals=tuple(map(as_lists, stage.residuals))))
-    sizes = {name: measure.unit.factor for name, measure in derivation.measures.items()}
-    factors = {name: str(size.normalize()) for name, size in sizes.items() if size != 1}
+    factors = {}
+    for name, measure in derivation.measures.items():
+        if measure.unit.factor != 1:
+            factors[name] = str(measure.unit.factor.normalize())
     return Settled(equations=equations, systems=systems, unit_factors=factors)
 
 
@@ -57,17 +59,22 @@ def working(evaluation: Evaluation) -> Working:
     for name, value in derivation.values.items():
         yield f"value {name}", value
     for name, partials in first.partials.items():
-        yield from ((f"partial {name} {x}", value) for x, value in partials.items())
+        for x, slope in partials.items():
+            yield f"partial {name} {x}", slope
     for name in evaluation.outputs:
-        yield from ((f"sensitivity {name} {x}", value) for x, value in first.sensitivities[name].items())
-    for unit in {id(measure.unit): measure.unit for measure in derivation.measures.values()}.values():
-        yield from ((f"unit {part.printed}", part.factor) for part, _ in unit.named)
+        for x, c in first.sensitivities[name].items():
+            yield f"sensitivity {name} {x}", c
+    distinct_units = {id(measure.unit): measure.unit for measure in derivation.measures.values()}
+    for unit in distinct_units.values():
+        for part, _ in unit.named:
+            yield f"unit {part.printed}", part.factor
     for stage in derivation.stages:
         if isinstance(stage, ImplicitStage):
             inverted = inverse(roots.jacobian(stage, Evaluator(derivation.values))) or []
             for name, start, row in zip(stage.names, stage.starts, inverted, strict=False):
                 yield f"start {name}", start
-                yield from ((f"inverse-jacobian {name} {index}", entry) for index, entry in enumerate(row))
+                for index, entry in enumerate(row):
+                    yield f"inverse-jacobian {name} {index}", entry
 
 
 def _whole_if_so(power: Decimal) -> int | float:
@@ -102,8 +109,10 @@ class _Formulas:
     def parts(self) -> dict[str, str]:
         """Spelling one part may name further ones."""
         spelt: dict[str, str] = {}
-        while waiting := [(expr, name) for expr, name in self._names.items() if name not in spelt]:
-            spelt |= {name: self.spell(expr) for expr, name in waiting}
+        while len(spelt) < len(self._names):
+            for expr, name in list(self._names.items()):
+                if name not in spelt:
+                    spelt[name] = self.spell(expr)
         return spelt
 
     def _name(self, expr: Expr) -> str | None:

@@ -36,12 +36,14 @@ def working(evaluation: Evaluation) -> Working:
             yield f"{prefix} dof", part.dof
             yield f"{prefix} limit", part.limit
             yield f"{prefix} small-sample", part.small_sample_factor
-            yield from ((f"{prefix} {key}", size.stated.value) for key, size in part.parameters.items())
+            for key, size in part.parameters.items():
+                yield f"{prefix} {key}", size.stated.value
             if part.anova:
                 yield from _groups(name, part.anova, evaluation.unit(name).factor)
         if len(parts) > 1:
             for kind in "AB":
-                yield f"type-{kind} {name}", quadrature(part.u for part in parts if part.evaluated_type == kind)
+                of_type = [part for part in parts if part.evaluated_type == kind]
+                yield f"type-{kind} {name}", quadrature(part.u for part in of_type)
     yield from _readings(evaluation)
 
 
@@ -58,7 +60,8 @@ def _readings(evaluation: Evaluation) -> Working:
         yield f"readings {name} squares", found.squares * size**2
         if taken.offset:  # else the model holds each reading as it is printed
             yield from _each(f"readings {name} reading", taken)
-            yield from ((f"readings {name} removed {i}", removal.value) for i, removal in enumerate(found.removals))
+            for i, removal in enumerate(found.removals):
+                yield f"readings {name} removed {i}", removal.value
         if found.unwrapped:
             yield f"readings {name} turn", found.unwrapped.turn
             yield from _each(f"readings {name} unwrapped", found.unwrapped.readings)
@@ -68,7 +71,8 @@ def _readings(evaluation: Evaluation) -> Working:
             yield f"outlier {name} count", found.test.count
             yield f"outlier {name} statistic", found.test.statistic
             yield f"outlier {name} critical", found.test.critical
-            yield from ((f"outlier {name} {key}", value) for key, value in found.test.operands.items())
+            for key, value in found.test.operands.items():
+                yield f"outlier {name} {key}", value
     for link in evaluation.first.uncertainties.links:
         if link.origin == "simultaneous":
             a, b = link.first, link.second
@@ -78,7 +82,8 @@ def _readings(evaluation: Evaluation) -> Working:
 
 def _each(prefix: str, sample: Sample) -> Working:
     if len(sample) <= _LONGEST_NAMED:
-        yield from ((f"{prefix} {index}", reading) for index, reading in enumerate(sample.readings))
+        for index, reading in enumerate(sample.readings):
+            yield f"{prefix} {index}", reading
 
 
 def _autocorrelation(name: str, found: Autocorrelation) -> Working:

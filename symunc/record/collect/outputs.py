@@ -23,15 +23,15 @@ def keys(evaluation: Evaluation, name: str) -> dict[str, Any]:
     if result is None:
         return {}
     headline, size = result.headline, evaluation.unit(name).factor
+    methods = {}
+    for method, outcome in result.outcomes.items():
+        methods[method] = MethodResult(u=figure(outcome.u, size), U=figure(outcome.U, size))
     found: dict[str, Any] = {
         "k": figure(headline.k),
         "U": figure(headline.U, size),
         "interval": _ends(headline.interval, size),
         "rounded": RoundedResult(value=f"{result.rounded.value:f}", U=f"{result.rounded.uncertainty:f}"),
-        "methods": {
-            method: MethodResult(u=figure(outcome.u, size), U=figure(outcome.U, size))
-            for method, outcome in result.outcomes.items()
-        },
+        "methods": methods,
     }
     if evaluation.monte_carlo:
         found["monte_carlo"] = _trials(evaluation.monte_carlo, name, size)
@@ -86,6 +86,10 @@ def _trials(run: MonteCarlo, name: str, size: Decimal) -> TrialsResult:
     validates = None
     if trials.validation is not None:
         validates = trials.validation.passed
+    with_others = {}
+    for other in run.outputs:
+        if other != name:
+            with_others[other] = figure(run.correlation(name, other))
     return TrialsResult(
         trials=trials.count,
         invalid=sampled.invalid,
@@ -96,7 +100,7 @@ def _trials(run: MonteCarlo, name: str, size: Decimal) -> TrialsResult:
         shortest=_ends(sampled.shortest, size),
         extremes=_ends(sampled.extremes, size),
         validates=validates,
-        correlations={other: figure(run.correlation(name, other)) for other in run.outputs if other != name},
+        correlations=with_others,
     )
 
 
@@ -153,7 +157,8 @@ def _method(result: OutputResult, method: str, outcome: Outcome) -> Working:
         yield f"{prefix} excess", outcome.U / result.outcomes["gum"].U - 1
     match outcome.working:
         case Limits(limits):
-            yield from ((f"{prefix} limit {x}", limit) for x, limit in limits.items())
+            for x, limit in limits.items():
+                yield f"{prefix} limit {x}", limit
         case Changes(steps, changes):
             for x, change in changes.items():
                 yield f"{prefix} step {x}", steps[x]
@@ -163,7 +168,8 @@ def _method(result: OutputResult, method: str, outcome: Outcome) -> Working:
             yield f"{prefix} trace", curvature.trace_term
             yield f"{prefix} third", curvature.third_term
             for derivatives in (curvature.hessian, curvature.third):
-                yield from ((f"{prefix} derivative {' '.join(by)}", value) for by, value in derivatives.items())
+                for by, value in derivatives.items():
+                    yield f"{prefix} derivative {' '.join(by)}", value
         case Approximation() as approximation:
             yield f"{prefix} type-A", approximation.u_A
             yield f"{prefix} type-B", approximation.u_B

@@ -28,6 +28,7 @@ from symunc.record.schema2.points import CapabilityResult, MethodOverPoints, Par
 from symunc.record.schema2.results import PointResults, QuantityOverPoints, QuantityResult, Results, RoundedResult
 
 _SETTLED_PLACES = 7  # below the first digit of U; what doubles leave there must not tip the rounding of a half
+_TRUSTED_DIGITS = 10  # of U in doubles; those beyond must not make a rounding up go one step further
 _FIGURES_OF_AN_OBJECT = 5  # roughly, in a rounded result or a conformity, to reckon a record's size
 
 
@@ -84,7 +85,8 @@ def working(evaluation: Tabulated, of_one_point: Callable[[Evaluation], Working]
     yield "points", table.size
     for point in table.shown:
         there, prefix = table.evaluations[point], f"point {point + 1}"
-        yield from ((f"{prefix} {name}", value) for name, value in of_one_point(there))
+        for name, value in of_one_point(there):
+            yield f"{prefix} {name}", value
         for name, result in there.outputs.items():
             yield f"{prefix} rounded {name} value", result.rounded.value
             yield f"{prefix} rounded {name} U", result.rounded.uncertainty
@@ -115,7 +117,8 @@ def working(evaluation: Tabulated, of_one_point: Callable[[Evaluation], Working]
         for member, column in contributions.of_total(table, total).items():
             prefix = f"total {name} {member[0]} {member[1]}"
             yield f"{prefix} combined", column.combined
-            yield from ((f"{prefix} point {point + 1}", term) for point, term in column.terms.items())
+            for point, contribution in column.terms.items():
+                yield f"{prefix} point {point + 1}", contribution
     for name, capability in table.capabilities.items():
         a, b = stated(capability, evaluation.unit(name), evaluation.unit(table.layout.along), evaluation.style.digits)
         yield f"cmc {name} a", a
@@ -123,8 +126,12 @@ def working(evaluation: Tabulated, of_one_point: Callable[[Evaluation], Working]
 
 
 def _width(quantity: QuantityResult) -> int:
-    objects = sum(getattr(quantity, key) is not UNSET for key in ("rounded", "conformity", "reference", "interval"))
-    return 3 + len(quantity.partials or ()) + len(quantity.sensitivities or ()) + _FIGURES_OF_AN_OBJECT * objects
+    """About how many figures the record holds for it at each point."""
+    width = len(("value", "u", "dof")) + len(quantity.partials or ()) + len(quantity.sensitivities or ())
+    for part in (quantity.rounded, quantity.conformity, quantity.reference, quantity.interval):
+        if part is not UNSET:
+            width += _FIGURES_OF_AN_OBJECT
+    return width
 
 
 def _quantity(
@@ -142,23 +149,16 @@ def _quantity(
         "dof": _listed(figures["dof", name]),
     }
     if worked.partials is not UNSET:
-        found["partials"] = {
-            x: PartialOverPoints(formula=partial.formula, value=slopes("partial", x))
-            for x, partial in worked.partials.items()
-        }
+        found["partials"] = {}
+        for x, partial in worked.partials.items():
+            found["partials"][x] = PartialOverPoints(formula=partial.formula, value=slopes("partial", x))
     if worked.sensitivities is not UNSET:
         found["sensitivities"] = {x: slopes("c", x) for x in worked.sensitivities}
     if name in evaluation.outputs:
         found |= {"k": _listed(figures["k", name]), "U": _listed(in_own_unit(evaluation, "U", name))}
-        ends = (_listed(in_own_unit(evaluation, key, name)) for key in ("low", "high"))
-        found["interval"] = list(zip(*ends, strict=True))
-        found["methods"] = {
-            key[2]: MethodOverPoints(
-                u=_listed(figures[key] / float(size)), U=_listed(figures["method-U", *key[1:]] / float(size))
-            )
-            for key in figures
-            if key[:2] == ("method-u", name)
-        }
+        low, high = _listed(in_own_unit(evaluation, "low", name)), _listed(in_own_unit(evaluation, "high", name))
+        found["interval"] = list(zip(low, high, strict=True))
+        found["methods"] = _methods(table, name, float(size))
     if len(table.evaluations) < table.size:
         found |= _objects_from_arrays(evaluation, name, worked)
     for point, there in table.evaluations.items():
@@ -176,6 +176,17 @@ def _quantity(
     )
 
 
+def _methods(table: PointTable, name: str, size: float) -> dict[str, MethodOverPoints]:
+    """Every method that has a result at some point."""
+    found = {}
+    for key, u in table.figures.items():
+        if key[:2] == ("method-u", name):
+            method = key[2]
+            U = table.figures["method-U", name, method]
+            found[method] = MethodOverPoints(u=_listed(u / size), U=_listed(U / size))
+    return found
+
+
 def _objects_from_arrays(evaluation: Tabulated, name: str, worked: QuantityResult) -> Mapping[str, list[Any]]:
     table, size = evaluation.table, float(evaluation.unit(name).factor)
     figures = table.figures
@@ -191,10 +202,9 @@ def _objects_from_arrays(evaluation: Tabulated, name: str, worked: QuantityResul
         difference, U = figures["difference", index] / size, figures["difference-U", index] / size
         with np.errstate(all="ignore"):
             columns = _listed(difference), _listed(U), figures["agrees", index].tolist(), _listed(difference / U)
-        found["reference"] = [
-            ReferenceResult(difference=d, U=U, agrees=bool(agrees), En=En)
-            for d, U, agrees, En in zip(*columns, strict=True)
-        ]
+        found["reference"] = []
+        for d, U_of_d, agrees, En in zip(*columns, strict=True):
+            found["reference"].append(ReferenceResult(difference=d, U=U_of_d, agrees=bool(agrees), En=En))
     return found
 
 
@@ -203,7 +213,7 @@ def _rounded(evaluation: Tabulated, name: str) -> list[RoundedResult | None]:
     offset, decimals = figures.offsets.get(name, NIL), evaluation.outputs[name].declared.decimals
     found: list[RoundedResult | None] = []
     for deviation, U in zip(figures["deviation", name].tolist(), figures["U", name].tolist(), strict=True):
-        value, uncertainty = (offset + decimal(deviation)) / size, Decimal(f"{U:.9e}") / size
+        value, uncertainty = (offset + decimal(deviation)) / size, Decimal(f"{U:.{_TRUSTED_DIGITS - 1}e}") / size
         if uncertainty:
             value = to_place(value, uncertainty.adjusted() - style.digits - _SETTLED_PLACES)
         rounded = round_result(value, uncertainty, style.digits, style.rounding, decimals)
@@ -212,14 +222,14 @@ def _rounded(evaluation: Tabulated, name: str) -> list[RoundedResult | None]:
 
 
 def _conformities(table: PointTable, name: str, size: float, worked: ConformityResult) -> list[ConformityResult]:
-    below, above, u, dof, case, verdict, lower, upper, band, tur = (
-        table.figures[key, name]
-        for key in ("below", "above", "u", "dof", "case", "verdict", "lower", "upper", "band", "tur")
-    )
+    def column(key: str) -> Numbers:
+        return table.figures[key, name]
+
+    case, band = column("case"), column("band")
     with np.errstate(all="ignore"):
-        probabilities = _listed(conformance(below, above, u, dof, case))
-    ends = zip(_listed((lower + band) / size), _listed((upper - band) / size), strict=True)
-    columns = case.tolist(), verdict.tolist(), probabilities, ends, band.tolist(), _listed(tur)
+        probabilities = _listed(conformance(column("below"), column("above"), column("u"), column("dof"), case))
+    ends = zip(_listed((column("lower") + band) / size), _listed((column("upper") - band) / size), strict=True)
+    columns = case.tolist(), column("verdict").tolist(), probabilities, ends, band.tolist(), _listed(column("tur"))
     results = []
     for point_case, point_verdict, probability, acceptance, guard_band, ratio in zip(*columns, strict=True):
         result = ConformityResult(

@@ -21,14 +21,8 @@ from symunc.record.schema2.results import FindingResult, QuantityResult, Results
 from symunc.record.stored_model import stored
 
 FINDING = "finding"  # leads the name of a figure in a finding
-_NOT_NAMED = (
-    "findings",
-    "points",
-    "partials",
-    "sensitivities",
-    "exponents",
-    "parts",
-)  # their figures have working names
+# Their figures have working names.
+_NOT_NAMED = ("findings", "points", "partials", "sensitivities", "exponents", "parts")
 _CUSTOMARY = {"zero": Decimal(0), "one": Decimal(1), "95 %": Decimal("0.95"), "99 %": Decimal("0.99")}
 _LONGEST_NAMED_LIST = 1000  # no report prints each item of a longer one
 _NUMBER = re.compile(r"-?[0-9]{1,400}(/[1-9][0-9]{0,400}|(\.[0-9]{1,400})?(E[-+][0-9]{1,3})?)")
@@ -40,10 +34,10 @@ def results(evaluation: Evaluation) -> Results:
     for stage in evaluation.derivation.stages:
         for name in stage.names:
             stages[name] = stage
-    quantities = {
-        name: msgspec.structs.replace(quantity(evaluation, name), **equations.keys(evaluation, name, stages.get(name)))
-        for name in evaluation.declared
-    }
+    quantities = {}
+    for name in evaluation.declared:
+        derivatives = equations.keys(evaluation, name, stages.get(name))
+        quantities[name] = msgspec.structs.replace(quantity(evaluation, name), **derivatives)
     found = Results(
         quantities=quantities,
         correlations=outputs.correlations(evaluation),
@@ -97,7 +91,8 @@ def _working(evaluation: Evaluation) -> Working:
 
 
 def _of_one_point(evaluation: Evaluation) -> Working:
-    yield from ((f"value {name}", value) for name, value in evaluation.derivation.values.items())
+    for name, value in evaluation.derivation.values.items():
+        yield f"value {name}", value
     yield from outputs.working(evaluation)
 
 
@@ -105,7 +100,10 @@ def _facts(evaluation: Evaluation) -> Working:
     """Named by the finding's subject and not by its position, which a later symunc's findings would move."""
     repeats: Counter[str] = Counter()
     for finding in evaluation.findings:
-        names = [fact[0] for fact in finding.facts.values() if isinstance(fact, tuple) and fact]
+        names = []
+        for fact in finding.facts.values():
+            if isinstance(fact, tuple) and fact:
+                names.append(fact[0])
         subject = " ".join([FINDING, finding.code, finding.variant, *names])
         repeats[subject] += 1
         for key, fact in finding.facts.items():

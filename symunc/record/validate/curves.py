@@ -14,9 +14,12 @@ def given(model: Declarations) -> Iterator[str]:
     """Each quantity's name, once for each fit or characteristic that gives it."""
     for fit in model.fits:
         yield from fit.names
-        yield from (scatter.name for scatter in fit.scatters)
+        for scatter in fit.scatters:
+            yield scatter.name
     for curve in model.characteristics:
-        yield from (lookup.name for lookup in curve.lookups if lookup.name)
+        for lookup in curve.lookups:
+            if lookup.name:
+                yield lookup.name
 
 
 def validate(model: Declarations) -> None:

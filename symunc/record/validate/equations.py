@@ -12,7 +12,9 @@ _CONDITIONS = COMPARISONS + CONNECTIVES
 
 def given(model: Declarations) -> Iterator[str]:
     """Each quantity's name, once for each equation or system that gives it."""
-    yield from (definition.name for definition in model.definitions if definition.expr is not None)
+    for definition in model.definitions:
+        if definition.expr is not None:
+            yield definition.name
     for system in model.systems:
         yield from system.names
 

@@ -12,10 +12,13 @@ from symunc.sampling.distributions.base import ESTIMATE
 
 def given(model: Declarations) -> Iterator[str]:
     """Each quantity's name, once for each value that it declares."""
-    yield from (constant.name for constant in model.constants)
+    for constant in model.constants:
+        yield constant.name
     for item in model.inputs:
         sources = (item.value, item.series, item.between, item.batches)
-        yield from (item.name for source in sources if source is not None)
+        for source in sources:
+            if source is not None:
+                yield item.name
 
 
 def validate(model: Declarations) -> None:
@@ -69,5 +72,5 @@ def _validate_component(specification: Specification, path: str) -> None:
     require("k" not in parameters or parameters["k"].number, path, "has a coverage factor of zero")
     require("p" not in parameters or 0 < float(parameters["p"].number) < 1, path, "has a wrong probability")
     require(limit is None or limit.symbols, path, "has a component with no limit")
-    plain = (parameters[key] for key in ("k", "p", "beta", "nu", "n") if key in parameters)
-    require(not any(amount.unit for amount in plain), path, "has a unit on a plain number")
+    for key in ("k", "p", "beta", "nu", "n"):
+        require(key not in parameters or not parameters[key].unit, path, "has a unit on a plain number")

@@ -15,8 +15,11 @@ _FIXED = ("p", "beta", "nu", "index")  # the parameters that cannot differ betwe
 
 def given(model: Declarations) -> Iterator[str]:
     """Each quantity's name, once for each total, or list of values without readings, that gives it."""
-    yield from (total.name for total in model.totals)
-    yield from (item.name for item in model.inputs if item.each and item.series is None)
+    for total in model.totals:
+        yield total.name
+    for item in model.inputs:
+        if item.each and item.series is None:
+            yield item.name
 
 
 def validate(model: Declarations) -> None:
