@@ -29,7 +29,10 @@ _COLUMNS = {
 
 def approximate(output: OutputCells, outcome: Outcome, found: Approximation) -> Headline | None:
     word, unit, size = output.word, str(output.unit), output.unit.factor
-    rows = {name: _row(output, name, found) for name in output.budget.rows if name in output.budget.c}
+    rows = {}
+    for name in output.budget.rows:
+        if name in output.budget.c:
+            rows[name] = _row(output, name, found)
     if not rows or output.budget.correlations:
         return None
     for name, share in found.shares.items():
@@ -45,7 +48,8 @@ def approximate(output: OutputCells, outcome: Outcome, found: Approximation) -> 
         working.append(SheetLine("row", contents))
 
     def propagated(key: str) -> Formula:
-        c, column = (span([cells[name] for cells in rows.values()]) for name in ("c", key))
+        c = span([cells["c"] for cells in rows.values()])
+        column = span([cells[key] for cells in rows.values()])
         return formula("SQRT(SUMPRODUCT(({c}*{column})^2))", c=c, column=column)
 
     u_A = Cell(found.u_A / size, propagated("u_A"), display="figure")
@@ -66,9 +70,12 @@ def approximate(output: OutputCells, outcome: Outcome, found: Approximation) -> 
 
 def _row(output: OutputCells, name: str, found: Approximation) -> dict[str, Cell]:
     """One input's two types of uncertainty, each expanded, and their combination."""
-    parts = [row.cells for row in output.budget.rows[name]]
-    statistical = [part for part in parts if part.component.is_statistical]
-    others = [part.u for part in parts if not part.component.is_statistical]
+    statistical, others = [], []
+    for row in output.budget.rows[name]:
+        if row.cells.component.is_statistical:
+            statistical.append(row.cells)
+        else:
+            others.append(row.cells.u)
     u_A, dof = Cell(NIL, ("0",)), Cell(INFINITY, (f'"{INFINITE}"',))
     if statistical:
         type_a = next((part for part in statistical if part.u.value), statistical[0])

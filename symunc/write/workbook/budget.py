@@ -94,7 +94,10 @@ class BudgetFiller:
         self._output = output
         self._size = evaluation.unit(output).factor
         self._budget = budget
-        self._rows = {row.cells.component: row for rows in budget.rows.values() for row in rows}
+        self._rows: dict[EvaluatedComponent, ComponentRow] = {}
+        for rows in budget.rows.values():
+            for row in rows:
+                self._rows[row.cells.component] = row
         self._numbers = {part: number for number, part in enumerate(self._rows)}
         self._contributions: dict[EvaluatedComponent, Cell] = {}
 
@@ -142,7 +145,8 @@ class BudgetFiller:
         components = self._uncertainties.components
         pairs = []
         for group in self._uncertainties.groups:
-            members = [components[name][0] for name in group.names if name in self._budget.c]
+            names = [name for name in group.names if name in self._budget.c]
+            members = [components[name][0] for name in names]
             pairs += [(members[0], member) for member in members[1:]]
         for link in links:
             if not link.grouped:
@@ -152,7 +156,8 @@ class BudgetFiller:
 
     def _joint_term(self, group: Sequence[EvaluatedComponent], links: Mapping[Link, Cell]) -> Term:
         budget = self._budget
-        c = {name: self._first.sensitivities[self._output][name] or NIL for name in {part.input for part in group}}
+        names = list(dict.fromkeys(part.input for part in group))
+        c = {name: self._first.sensitivities[self._output][name] or NIL for name in names}
         cross_terms = []
         for link, stated in links.items():
             value = self._uncertainties.cross_term(link, c) / self._size**2
@@ -163,12 +168,14 @@ class BudgetFiller:
         pieces = call("SUMSQ", runs((self._numbers[part], self._contributions[part]) for part in group))
         if cross_terms:
             pieces = formula("MAX(0,{squares}+SUM({terms}))", squares=pieces, terms=span(cross_terms))
-        names = list(dict.fromkeys(part.input for part in group))
         if variance and sum(squares, NIL) > _MOST_CANCELLATION * variance:
             contribution = constant(", ".join(names), variance.sqrt(), "cancellation")
         else:
             contribution = self._root(variance.sqrt(), formula("SQRT({variance})", variance=pieces))
-        whole = {name for link in links if not link.grouped for name in (link.first, link.second)}
+        whole: set[str] = set()  # the inputs that are correlated with all their components
+        for link in links:
+            if not link.grouped:
+                whole.update((link.first, link.second))
         if all(link.grouped or link.origin in _TAKE_FEWEST_DOF for link in links):
             return Term(contribution, self._joint_dof(group, whole), names)
         dof = min(self._evaluated_dof.get(part, INFINITY) for part in group)
@@ -176,8 +183,10 @@ class BudgetFiller:
 
     @cached_property
     def _evaluated_dof(self) -> dict[EvaluatedComponent, Decimal]:
-        terms = self._uncertainties.terms(self._first.c(self._output))
-        return {part: term.dof for term in terms for part in term.components}
+        dof: dict[EvaluatedComponent, Decimal] = {}
+        for term in self._uncertainties.terms(self._first.c(self._output)):
+            dof |= dict.fromkeys(term.components, term.dof)
+        return dof
 
     def _joint_dof(self, group: Sequence[EvaluatedComponent], whole: set[str]) -> Cell:
         """A group shares its degrees of freedom. Inputs with a stated correlation take the fewest among them."""
@@ -186,11 +195,14 @@ class BudgetFiller:
             return Cell(shared.value, (shared,))
         fewest, reciprocals = INFINITY, []
         for name in dict.fromkeys(part.input for part in group):
-            rows = self._budget.rows[name] if name in whole else self._budget.rows[name][:1]
+            rows = self._budget.rows[name]
+            if name not in whole:  # only its first component belongs to the group
+                rows = rows[:1]
             if quadrature(self._contributions[row.cells.component].value for row in rows):
-                fewest = min(
-                    fewest, self._uncertainties.dof({name: UNITY}) if len(rows) > 1 else rows[0].cells.dof.value
-                )
+                dof = rows[0].cells.dof.value
+                if len(rows) > 1:
+                    dof = self._uncertainties.dof({name: UNITY})
+                fewest = min(fewest, dof)
             reciprocals.append(self._reciprocal_dof(name, rows))
         template = f'IFERROR(1/{{largest}},"{INFINITE}")'
         return computed(f"ν({group[0].input}, …)", fewest, formula(template, largest=call("MAX", reciprocals)), "typed")
@@ -213,7 +225,9 @@ class BudgetFiller:
 
     @staticmethod
     def _add_shares(term: Term, u: Cell) -> Cell:
-        share = (term.contribution.value / u.value) ** 2 if u.value else NIL
+        share = NIL
+        if u.value:
+            share = (term.contribution.value / u.value) ** 2
         term.share = Cell(share, formula("IF({u}=0,0,({x}/{u})^2)", x=term.contribution, u=u), display="share")
         pieces = formula("IF(ISNUMBER({dof}),{share}^2/{dof},0)", share=term.share, dof=term.dof)
         term.welch = Cell(share**2 / term.dof.value, pieces, display="figure")

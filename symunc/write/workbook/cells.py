@@ -115,7 +115,9 @@ def link_to(cell: Cell) -> Cell:
 
 
 def _pieces(part: Part) -> Formula:
-    return part if isinstance(part, tuple) else (part,)
+    if isinstance(part, tuple):
+        return part
+    return (part,)
 
 
 def _is_within_limits(pieces: Formula) -> bool:

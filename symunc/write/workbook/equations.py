@@ -112,9 +112,12 @@ class EquationCells:
             partial = _partial(stage, name)
             if partial is None:
                 return constant(user, value / size, "root")
-            if user != output:
-                partial = symbol(_slope(user)) if partial == ONE else partial * symbol(_slope(user))
-            terms.append(partial)
+            if user == output:
+                terms.append(partial)
+            elif partial == ONE:
+                terms.append(symbol(_slope(user)))
+            else:
+                terms.append(partial * symbol(_slope(user)))
         return self._translator.cell(f"∂{output}/∂{name}", total(terms), operands, size, value)
 
 

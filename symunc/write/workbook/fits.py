@@ -108,14 +108,18 @@ class StraightLineCells:
 
     def _add_sums(self) -> None:
         result, weights = self._result, self._weights
-        weight_unit = result.y_unit**-2 if self._fit.is_absolute else ONE_UNIT
+        weight_unit = ONE_UNIT
+        if self._fit.is_absolute:
+            weight_unit = result.y_unit**-2
         mean_x = NIL
         self._parts["dx"], self._parts["dy"] = self._parts["x"], self._parts["y"]
         if result.is_line:
             total = sum(weights, NIL)
             mean_x = sum((w * x for w, x in zip(weights, self._x, strict=True)), NIL) / total
             mean_y = sum((w * y for w, y in zip(weights, self._y, strict=True)), NIL) / total
-            template = "SUMPRODUCT(ISNUMBER({x}){weighted})" if self._parts["weighted"] else "COUNT({x})"
+            template = "COUNT({x})"
+            if self._parts["weighted"]:
+                template = "SUMPRODUCT(ISNUMBER({x}){weighted})"
             self._add("W", total, template, weight_unit)
             self._add("mean_x", mean_x, "SUMPRODUCT({x}{weighted})/{W}", result.x_unit)
             self._add("mean_y", mean_y, "SUMPRODUCT({y}{weighted})/{W}", result.y_unit)

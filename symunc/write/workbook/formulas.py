@@ -109,6 +109,7 @@ def quantile(p: Cell | str, dof: Cell) -> Formula:
 
 def truncated(dof: Cell) -> Formula:
     """Degrees of freedom as `whole_dof` takes them (GUM G.6.4)."""
+    # The factor keeps a whole number whole, where doubles leave it just below.
     return formula("IF(AND(ISNUMBER({dof}),{dof}>1),INT({dof}*(1+1E-12)),{dof})", dof=dof)
 
 
@@ -155,7 +156,10 @@ class _FormulaSpeller:
     def _sum(self, expr: Expr) -> Formula:
         pieces = list(self.spell(expr.args[0]))
         for term in expr.args[1:]:
-            pieces.append("-" if is_negative(term) else "+")
+            if is_negative(term):
+                pieces.append("-")
+            else:
+                pieces.append("+")
             pieces += self._term(unsigned(term))
         return tuple(pieces)
 
@@ -203,7 +207,10 @@ class _FormulaSpeller:
         if function.has_order and (order < 0 or order.denominator != 1):
             raise _InexpressibleError("function")
         stands_alone = function.spreadsheet.count("{x}") == 1 and "({x})" in function.spreadsheet
-        argument = self.spell(variable) if stands_alone else self._enclosed(variable)
+        if stands_alone:
+            argument = self.spell(variable)
+        else:
+            argument = self._enclosed(variable)
         pieces = formula(function.spreadsheet, x=argument, n=str(order))
         if len(pieces) > LONGEST_FORMULA:  # a formula that repeats its variable multiplies at each nesting
             raise _InexpressibleError("long")

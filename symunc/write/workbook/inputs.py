@@ -64,9 +64,10 @@ class InputCellMaker:
             cells = ReadingsCellMaker(self._evaluation, self._translator, parts.pop(0)).cells()
         elif all(part.kind in KINDS for part in parts):
             cells = InputCells(Cell(self._evaluation.derivation.values[name] / self._evaluation.unit(name).factor))
+        elif parts[0].kind in _REASONS:
+            return self._constants(name, Remark(parts[0].kind, name))
         else:
-            kind = parts[0].kind
-            return self._constants(name, Remark(kind if kind in _REASONS else "elsewhere", name))
+            return self._constants(name, Remark("elsewhere", name))
         for part in parts:
             add_stated(self._evaluation, self._translator, part, cells)
         return cells

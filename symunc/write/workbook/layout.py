@@ -45,7 +45,12 @@ class LiveSheet:
 
 
 def cells_in(lines: Iterable[SheetLine]) -> list[Cell]:
-    return [content for line in lines for content in line.contents.values() if isinstance(content, Cell)]
+    cells = []
+    for line in lines:
+        for content in line.contents.values():
+            if isinstance(content, Cell):
+                cells.append(content)
+    return cells
 
 
 def heading(text: str) -> SheetLine:
@@ -53,8 +58,13 @@ def heading(text: str) -> SheetLine:
 
 
 def result(symbol: str, description: str, cell: Cell, unit: str = "", *, is_total: bool = False) -> SheetLine:
-    return SheetLine("total" if is_total else "result", {SYMBOL: symbol, LABEL: description, VALUE: cell, UNIT: unit})
+    style: Style = "result"
+    if is_total:
+        style = "total"
+    return SheetLine(style, {SYMBOL: symbol, LABEL: description, VALUE: cell, UNIT: unit})
 
 
 def with_unit(title: str, unit: Unit) -> str:
-    return f"{title} [{unit}]" if unit.parts else title
+    if unit.parts:
+        return f"{title} [{unit}]"
+    return title

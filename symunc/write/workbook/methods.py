@@ -69,7 +69,10 @@ def elementary(output: OutputCells, outcome: Outcome, changes: Changes, k: Cell)
     working = [heading(word("methods.elementary.name")), SheetLine("header", header)]
     moved, slopes = {}, {}
     for name in budget.rows:
-        step = _largest_error(output, name) if changes.by_limits else _standard_uncertainty(output, name)
+        if changes.by_limits:
+            step = _largest_error(output, name)
+        else:
+            step = _standard_uncertainty(output, name)
         lines = _raised(output, name, step)
         if lines is None:
             return None
@@ -86,7 +89,9 @@ def elementary(output: OutputCells, outcome: Outcome, changes: Changes, k: Cell)
         moved[len(working)] = change
         if needs_slopes:
             pieces = formula("IF({step}=0,0,{change}/{step})", step=step, change=change)
-            slope = change.value / step.value if step.value else NIL
+            slope = NIL
+            if step.value:
+                slope = change.value / step.value
             last[layout.SENSITIVITY] = slopes[name] = Cell(slope, pieces, display="figure")
     expanded = outcome.U / output.unit.factor
     if changes.by_limits:

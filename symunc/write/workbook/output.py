@@ -52,8 +52,13 @@ class OutputCells:
         self.budget = Budget(rows, c)
         links = {}
         if name in evaluation.first.u:
-            self.remarks += [Remark("no-derivative", source) for source in rows if source not in c]
-            for link in evaluation.first.uncertainties.links_within({x: None for x in rows if x in c}):
+            with_derivative: dict[str, None] = {}
+            for source in rows:
+                if source in c:
+                    with_derivative[source] = None
+                else:
+                    self.remarks.append(Remark("no-derivative", source))
+            for link in evaluation.first.uncertainties.links_within(with_derivative):
                 if link.r or link.grouped:
                     links[link] = self._here(inputs.correlation(link))
         BudgetFiller(evaluation, name, self.budget).run(links)
@@ -65,7 +70,9 @@ class OutputCells:
         self.operands[source] = Operand(self._here(cells.estimate), self.evaluation.unit(source).factor)
         components = []
         for part in cells.components:
-            limit = None if part.limit is None else self._here(part.limit)
+            limit = None
+            if part.limit is not None:
+                limit = self._here(part.limit)
             components.append(replace(part, u=self._here(part.u), dof=self._here(part.dof), limit=limit))
         self.remarks += cells.remarks
         for detail in cells.details:
@@ -78,6 +85,7 @@ class OutputCells:
         return components
 
     def _here(self, cell: Cell) -> Cell:
+        """The cell itself if no earlier sheet holds it, and else a link to it."""
         if cell.frozen is not None:
             self.remarks.append(cell.frozen)
         if cell.home is not None:

@@ -1,6 +1,7 @@
 """Type A evaluation in cells: the statistics of readings (GUM 4.2), and of readings in groups (GUM H.5)."""
 
 from decimal import Decimal
+from itertools import chain
 
 from symunc.algebra.tree import Expr
 from symunc.estimate.anova import Anova
@@ -71,7 +72,8 @@ class ReadingsCellMaker:
                 details.append(Detail(title, self._part, "mean", mean, self._unit))
             observations = ReadingColumn(self._name, self._unit, [detail.cell for detail in details])
         elif is_short and len(samples) == len(anova.batches):
-            observations = ReadingColumn.of(self._name, self._unit, [x for sample in samples for x in sample.readings])
+            readings = chain.from_iterable(sample.readings for sample in samples)
+            observations = ReadingColumn.of(self._name, self._unit, readings)
             columns.append(observations)
         estimate = self._statistic("AVERAGE", self._estimate, observations, "estimate")
         cells = InputCells(estimate, details=details, series=columns)

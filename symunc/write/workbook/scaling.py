@@ -44,7 +44,9 @@ def _split(expr: Expr, sizes: Mapping[str, Decimal]) -> tuple[Expr, Decimal]:
         return Expr("abs", bare), factor
     if expr.op == "pow" and expr.args[1].is_number:
         bare, factor = _split(expr.args[0], sizes)
-        return (ONE if bare == ONE else bare ** expr.args[1]), factor ** decimal(expr.args[1].value)
+        if bare != ONE:
+            bare = bare ** expr.args[1]
+        return bare, factor ** decimal(expr.args[1].value)
     if expr.op == "mul":
         return _split_product(expr, sizes)
     if expr.op in _KEEP_THE_UNIT or expr.op in _COMPARE:
@@ -69,7 +71,9 @@ def _split_in_common_unit(expr: Expr, sizes: Mapping[str, Decimal]) -> tuple[Exp
     parts = [_split(arg, sizes) for arg in expr.args]
     common = next((factor for bare, factor in parts if bare.symbols), UNITY)
     bare = Expr(expr.op, *(_times(part, factor / common) for part, factor in parts))
-    return bare, (UNITY if expr.op in _COMPARE else common)
+    if expr.op in _COMPARE:  # the unit cancels
+        return bare, UNITY
+    return bare, common
 
 
 def _times(expr: Expr, factor: Decimal) -> Expr:

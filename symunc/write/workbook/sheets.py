@@ -22,9 +22,8 @@ from symunc.write.workbook.layout import LiveSheet, SheetLine, cells_in, heading
 from symunc.write.workbook.methods import Headline
 from symunc.write.workbook.output import OutputCells
 
-_MOST_ROWS = (
-    20_000  # of components, equations and correlations on all sheets; an output that does not fit gets only its results
-)
+# Of components, equations and correlations on all sheets. An output that does not fit gets only its results.
+_MOST_ROWS = 20_000
 _MOST_PRINTED_READINGS = 120  # rows
 _FINEST_RESOLVED = Decimal("1e-12")  # u over the value, at which a spreadsheet's 15 digits still give three of u
 _LONGEST_NAME = 31  # of a sheet, in UTF-16 code units
@@ -136,7 +135,9 @@ def _headline(output: OutputCells, k: Cell | None) -> Headline:
     elif isinstance(outcome.working, Approximation):
         live = approximate(output, outcome, outcome.working)
     if live is None:
-        reason = "monte-carlo" if METHODS[found.method].samples else "method"
+        reason = "method"
+        if METHODS[found.method].samples:
+            reason = "monte-carlo"
         return Headline(methods.constants(output.evaluation, output.name, reason))
     value = link_to(output.operands[output.name].cell)
     live.results.insert(0, result(output.name, output.word("table.value"), value, str(output.unit), is_total=True))
@@ -145,7 +146,9 @@ def _headline(output: OutputCells, k: Cell | None) -> Headline:
 
 def _method_heading(evaluation: Evaluation, method: str, *, is_headline: bool = True) -> SheetLine:
     word = language(evaluation.model.settings.lang).word
-    phrase = word("workbook.result" if is_headline else "workbook.comparison")
+    phrase = word("workbook.comparison")
+    if is_headline:
+        phrase = word("workbook.result")
     return heading(phrase.format(method=word(f"methods.{method}.name")))
 
 

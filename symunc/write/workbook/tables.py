@@ -108,7 +108,8 @@ def equations(output: OutputCells) -> list[SheetLine]:
         header = _quantity_header(output, "table.value")
         header |= {layout.SENSITIVITY: word("sheet.sensitivity"), layout.SENSITIVITY_UNIT: word("sheet.unit")}
         lines += [heading(word("workbook.intermediates")), SheetLine("header", header)]
-        lines += [SheetLine("result", _quantity(output, name) | _sensitivity(output, name)) for name in intermediates]
+        for name in intermediates:
+            lines.append(SheetLine("result", _quantity(output, name) | _sensitivity(output, name)))
     return lines
 
 
@@ -195,7 +196,9 @@ def _shares(term: Term) -> Contents:
 
 def _described(output: OutputCells, part: EvaluatedComponent) -> str:
     name = component_name(output.evaluation, part)
-    return f"{name} ({part.source})" if part.source else name
+    if part.source:
+        return f"{name} ({part.source})"
+    return name
 
 
 def _spelt(stage: Stage | ImplicitStage) -> list[str]:
@@ -203,6 +206,9 @@ def _spelt(stage: Stage | ImplicitStage) -> list[str]:
         if stage.printed.expr.size > _LARGEST_SHOWN_EQUATION:
             return [f"{stage.name} = f({listed(list(stage.arguments))})"]
         return [f"{stage.name} = {text(stage.printed.expr)}".replace("**", "^")]
-    if any(side.size > _LARGEST_SHOWN_EQUATION for sides in stage.printed.equations for side in sides):
-        return [f"h({listed([*stage.names, *stage.arguments])}) = 0"]
-    return [f"{text(left)} = {text(right)}".replace("**", "^") for left, right in stage.printed.equations]
+    spelt = []
+    for left, right in stage.printed.equations:
+        if max(left.size, right.size) > _LARGEST_SHOWN_EQUATION:
+            return [f"h({listed([*stage.names, *stage.arguments])}) = 0"]
+        spelt.append(f"{text(left)} = {text(right)}".replace("**", "^"))
+    return spelt

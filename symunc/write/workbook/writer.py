@@ -16,8 +16,8 @@ _LINE_HEIGHT = 13.5  # points
 _TALLEST_ROW = 409  # points, which is Excel's limit
 _CHARACTERS_IN_A_WIDTH = 1.15  # of running text, whose letters are narrower than the digits that widths count
 _A4 = 9  # Excel's number for the paper
-_FIGURE_DIGITS = 5
-_MOST_DIGITS = 15
+_FIGURE_DIGITS = 5  # that are shown of a computed figure
+_MOST_DIGITS = 15  # that a spreadsheet keeps of a number
 _GENERAL_DIGITS = 9  # that the General format shows of a typed number
 _FIXED_EXPONENTS = range(-4, 7)  # of ten; other figures are shown with an exponent
 
@@ -41,7 +41,10 @@ _LEGEND = {layout.LABEL: _ENTRY, layout.COMPONENT: _CONSTANT}
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
     """XlsxWriter takes a string between <r> and </r> for markup of its own, so that one is written in two pieces."""
     if text.startswith("<r>") and text.endswith("</r>"):
-        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], *([style] if style else []))
+        pieces = [text[:1], text[1:2], text[2:]]
+        if style:
+            pieces.append(style)
+        sheet.write_rich_string(row, column, *pieces)
     else:
         sheet.write_string(row, column, text, style)
 
@@ -116,11 +119,16 @@ class Writer:
             if isinstance(piece, str):
                 text.append(piece)
                 continue
-            cells = piece if isinstance(piece, CellRange) else CellRange(piece, piece)
+            if isinstance(piece, CellRange):
+                cells = piece
+            else:
+                cells = CellRange(piece, piece)
             home, address = self._places[cells.first]
             if cells.last is not cells.first:
                 address += ":" + self._places[cells.last][1]
-            text.append(address if home == sheet_name else f"'{home}'!{address}")
+            if home != sheet_name:
+                address = f"'{home}'!{address}"
+            text.append(address)
         return "".join(text)
 
     def _format(self, style: dict[str, object]) -> Any:
@@ -178,7 +186,9 @@ def _stored(value: Decimal) -> float | str:
     number = float(value) + 0.0  # adding zero turns −0 into 0
     if math.isfinite(number):
         return number
-    return INFINITE if value.is_infinite() else f"{value:.6E}"
+    if value.is_infinite():
+        return INFINITE
+    return f"{value:.6E}"  # too large for a double
 
 
 def _number_format(cell: Cell, column: int) -> str:
