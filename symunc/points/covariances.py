@@ -16,13 +16,14 @@ from symunc.errors import ModelError
 from symunc.model.declarations.base import Numbers
 from symunc.points.figures import Figures
 from symunc.points.inherited import dof_behind
-from symunc.points.sources import SCATTER, CovarianceBlock, ErrorSource, Variation, blocks_of
+from symunc.points.sources import SCATTER, WHOLE, CovarianceBlock, ErrorSource, Variation, blocks_of
 
 Slopes: TypeAlias = Mapping[str, Any]  # by input or total: an array over the chosen points, or one number for all
 # How far each variation moves a total: one number if the variation is shared, and else one for each point.
 Loadings: TypeAlias = dict[Variation, Numbers]
 ALL = slice(None)
 _MOST_NAMED = 5  # inputs in a message
+_SAME_SHARE = 1e-9  # of an input's u; components that keep their proportions differ only by rounding
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,7 @@ class PointPropagation:
         matrix = np.zeros((size, size))
         for block in blocks_of((*self.sources, SCATTER)):
             own = self.own_loadings(c, block)
-            require_unmixed(block, own)
+            self.require_known_between_points(c, block, own)
             for variation in block.variations:
                 through_totals = [(c[name], loading) for name, loading in self._loadings_of(c, variation)]
                 if variation not in own and not through_totals:
@@ -129,6 +130,34 @@ class PointPropagation:
                 else:
                     _add_independent(matrix, direct, through_totals)
         return matrix
+
+    def require_known_between_points(self, c: Slopes, block: CovarianceBlock, own: Loadings) -> None:
+        """A stated correlation joins inputs as wholes at one point, and may leave open how two points are related."""
+        if block.mixed and any(loading.any() for loading in own.values()):
+            names = ", ".join(name for name, _ in block.members[:_MOST_NAMED])
+            raise ModelError(
+                f"{names} are correlated, but only some of their components are common to all points, so the "
+                "correlation between two points is unknown.",
+                "Declare their common cause as an input of its own, or give all their components the same shared=.",
+            )
+        for name, index in block.members:
+            if block.shared and index == WHOLE and np.any(c.get(name, 0)) and not self._keeps_its_proportions(name):
+                raise ModelError(
+                    f"{name} is correlated as a whole, but its shared components are in other proportions at each "
+                    "point, so the correlation between two points is unknown.",
+                    f"Declare each component of {name} as an input of its own, and correlate those.",
+                )
+
+    def _keeps_its_proportions(self, name: str) -> bool:
+        """Only then do an input's shared components act as one error, whose size is the input's u at each point."""
+        u = self.figures["size", (name, WHOLE)]
+        index = 0
+        while u.any() and ("size", (name, index)) in self.figures:
+            shares = self.figures["size", (name, index)][u > 0] / u[u > 0]
+            if np.ptp(shares) > _SAME_SHARE:
+                return False
+            index += 1
+        return True
 
     def _count(self, rows: slice) -> int:
         return len(range(self.figures.size)[rows])
@@ -224,13 +253,3 @@ def _add_independent(matrix: Numbers, direct: Numbers, through_totals: Sequence[
         matrix += crossed + crossed.T
         for other_slope, other_loading in through_totals:
             matrix += np.outer(slope, other_slope) * (loading @ other_loading)
-
-
-def require_unmixed(block: CovarianceBlock, loadings: Loadings) -> None:
-    if block.mixed and any(loading.any() for loading in loadings.values()):
-        names = ", ".join(name for name, _ in block.members[:_MOST_NAMED])
-        raise ModelError(
-            f"{names} are correlated, but only some of their components are common to all points, so the "
-            "correlation between two points is unknown.",
-            "Declare their common cause as an input of its own, or give all their components the same shared=.",
-        )

@@ -36,7 +36,7 @@ from symunc.algebra.numeric import NIL
 from symunc.decide.conformity import VERDICTS
 from symunc.evaluation import Evaluation
 from symunc.model.declarations.base import Numbers
-from symunc.points.sources import ErrorSource, blocks_of, bound_of, dof_of, factors_of, size_of
+from symunc.points.sources import WHOLE, ErrorSource, blocks_of, bound_of, dof_of, factors_of, size_of
 from symunc.propagate.first_order import FirstOrder
 
 Key: TypeAlias = tuple[Any, ...]
@@ -98,6 +98,9 @@ def of_first_order(
                 found["size", member] = size_of(uncertainties, member)
                 found["member-dof", member] = dof_of(uncertainties, member)
                 found["bound", member] = bound_of(uncertainties, member)
+                if member[1] == WHOLE:
+                    for index, part in enumerate(uncertainties.components[member[0]]):
+                        found["size", (member[0], index)] = part.u
             for (variation, member), factor in factors_of(uncertainties, block).items():
                 found["factor", variation, member] = factor
     return found

@@ -15,7 +15,7 @@ from symunc.estimate.component import UNLIMITED_FACTOR
 from symunc.model.declarations.base import Numbers
 from symunc.model.declarations.inputs import Input
 from symunc.model.declarations.points import Total
-from symunc.points.covariances import Loadings, PointPropagation, require_unmixed
+from symunc.points.covariances import Loadings, PointPropagation
 from symunc.points.inherited import CANCELLED
 from symunc.points.layout import PointLayout
 from symunc.points.sources import SCATTER_MEMBER, SCATTER_VARIATION, Member, blocks_of
@@ -124,7 +124,7 @@ def _own_errors(
     bounds: dict[Member, Numbers] = {}
     for block in blocks_of(propagation.sources):
         own = propagation.own_loadings(c, block)
-        require_unmixed(block, own)
+        propagation.require_known_between_points(c, block, own)
         if total.scatter and not block.shared:  # the scatter of the points already holds these
             continue
         for variation, loading in own.items():

@@ -9,7 +9,7 @@ import pytest
 import sympy
 from support import record_of
 
-from symunc import Certificate, Each, Meter, Model, Normal, Rectangular, Resolution, limits, percent
+from symunc import Certificate, Each, Meter, Model, ModelError, Normal, Rectangular, Resolution, limits, percent
 
 EQUATIONS = [
     lambda f, a, b, g: g * a * b,
@@ -111,3 +111,30 @@ def test_totals_and_equations_that_use_them_agree_with_gtc(seed, route):
     assert result.covariance("z", "z") == pytest.approx(np.array(between), rel=1e-8)
     assert result.correlation("y", "T") == pytest.approx([GTC.get_correlation(each, sum(ys)) for each in ys])
     assert math.isclose(result.correlation("T", "A"), GTC.get_correlation(sum(ys), mean))
+
+
+def correlated_with_two_shared_components(first):
+    m = Model("Two shared errors")
+    x = m.input("x", Each([1, 10, 4]), "", Normal(first, shared=True), Normal(percent(3), shared=True))
+    g = m.input("g", 1, u=0.1)
+    m.correlate(x, g, 0.5)
+    return m, m.output("y", x * m.constant("w", Each([3, -1, 1])) + g)
+
+
+def test_shared_components_in_fixed_proportions_are_one_correlated_error(route):
+    m, y = correlated_with_two_shared_components(percent(4))
+    m.output(m.total("T", y))
+    from_x, from_g = 0.05 * (3 * 1 - 10 + 4), 3 * 0.1
+    assert m.evaluate()["T"].u == pytest.approx(math.sqrt(from_x**2 + from_g**2 + 2 * 0.5 * from_x * from_g))
+
+
+def test_shared_components_in_changing_proportions_leave_the_points_correlation_open(route):
+    m, y = correlated_with_two_shared_components(0.1)
+    result = m.evaluate()
+    u_x = math.hypot(0.1, 0.03)
+    assert result["y"].u[0] == pytest.approx(math.sqrt((3 * u_x) ** 2 + 0.1**2 + 2 * 0.5 * 3 * u_x * 0.1))
+    with pytest.raises(ModelError, match="other proportions"):
+        result.covariance(y, y)
+    m.output(m.total("T", y))
+    with pytest.raises(ModelError, match="other proportions"):
+        m.evaluate()
