@@ -4,7 +4,7 @@ Each part of an equation has a count of the revolutions, radians and hertz in it
 Wherever a unit is wanted (the result, a sum, a function's argument) the counts must be brought to agree.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import chain
@@ -37,6 +37,8 @@ _LARGEST_TYPED_PI = 100  # no rounded π, 2π or 4π² is larger
 
 @dataclass(frozen=True)
 class _Count:
+    """The power of each in a part of an equation. Counts add under a product, as exponents do."""
+
     turns: Fraction = _NONE
     angles: Fraction = _NONE
     hertz: Fraction = _NONE
@@ -44,10 +46,18 @@ class _Count:
     near_pis: Fraction = _NONE  # numbers such as 3.14, which may be meant as π
 
     def __add__(self, other: "_Count") -> "_Count":
-        return _Count(*(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
+        return _Count(
+            self.turns + other.turns,
+            self.angles + other.angles,
+            self.hertz + other.hertz,
+            self.pis + other.pis,
+            self.near_pis + other.near_pis,
+        )
 
     def __mul__(self, power: Fraction) -> "_Count":
-        return _Count(*(count * power for count in vars(self).values()))
+        return _Count(
+            self.turns * power, self.angles * power, self.hertz * power, self.pis * power, self.near_pis * power
+        )
 
 
 _ANGLE = _Count(angles=Fraction(1))
@@ -58,8 +68,13 @@ def _count_of(unit: Unit) -> _Count:
     return _Count(unit.count("turn"), unit.count("angle"), unit.count("hertz"))
 
 
+def _is_angular_speed(unit: Unit) -> bool:
+    """rad/s, or any other unit with both an angle and a dimension."""
+    return bool(unit.count("angle") and unit.dimension)
+
+
 def _has_enough(pis: Fraction, needed: Fraction) -> bool:
-    """Whether there are enough. A further π may be that of a circle's area."""
+    """Whether a power of π covers the one that is needed. A further π may be that of a circle's area."""
     return pis * needed > 0 and abs(pis) >= abs(needed)
 
 
@@ -67,7 +82,7 @@ def settle_turns(equation: Interpretation, scope: Scope) -> None:
     """Write in the 2π between revolutions and their angle, where the equation has none of its own."""
     units = [scope.unit(name) for name in equation.expr.symbols]
     if not any(unit.holds("turn", "hertz") for unit in (*units, equation.unit)):
-        if not equation.declared and any(unit.count("angle") and unit.dimension for unit in units):
+        if not equation.declared and any(map(_is_angular_speed, units)):
             _derive_unit(equation, _TurnCounter(scope).counted(equation.expr)[1])
         return
     counter, typed = _TurnCounter(scope), equation.expr
@@ -82,9 +97,17 @@ def settle_turns(equation: Interpretation, scope: Scope) -> None:
     if counter.wrote_two_pi:
         equation.choices.append(Choice("two-pi"))
     if counter.doubtful:
-        keep = with_parts_replaced(typed, {term: doubt.keep * term for term, doubt in counter.doubtful.items()})
-        other = with_parts_replaced(typed, {term: doubt.other * term for term, doubt in counter.doubtful.items()})
-        equation.doubts.append(EquationDoubt(next(iter(counter.doubtful.values())).variant, keep, other))
+        equation.doubts.append(_joint_doubt(typed, counter.doubtful))
+
+
+def _joint_doubt(typed: Expr, doubtful: Mapping[Expr, EquationDoubt]) -> EquationDoubt:
+    """One for the whole equation, with every doubtful term spelt out, and in the words of the first."""
+    keep, other = {}, {}
+    for term, doubt in doubtful.items():
+        keep[term] = doubt.keep * term
+        other[term] = doubt.other * term
+    first = next(iter(doubtful.values()))
+    return EquationDoubt(first.variant, with_parts_replaced(typed, keep), with_parts_replaced(typed, other))
 
 
 def _derive_unit(equation: Interpretation, count: _Count) -> None:
@@ -122,8 +145,10 @@ class _TurnCounter:
         """The expression where these counts are wanted."""
         if not expr.symbols:
             return expr
+        # Terms that differ in more than their radians each need a factor of their own.
         if expr.op == "add" and len({replace(self._alone(term), angles=_NONE) for term in expr.args}) > 1:
             return Expr("add", *(self.aligned(term, wanted) for term in expr.args))
+        # So may those of a sum behind a number, unless that number is the π that they lack.
         coefficient, factors = split_coefficient(expr)
         if len(factors) == 1 and factors[0].op == "add" and expr.op == "mul" and not _number_as_pi(coefficient):
             return coefficient * self.aligned(factors[0], wanted)
@@ -135,6 +160,11 @@ class _TurnCounter:
         if power == 1:
             return 2 * PI * written
         return (2 * PI) ** number(power) * written
+
+    def _written(self, expr: Expr) -> Expr:
+        """With its inner 2π, where no particular count is wanted."""
+        written, _ = self.counted(expr)
+        return written
 
     def _alone(self, term: Expr) -> _Count:
         """A term's count, without noting anything that its context may settle."""
@@ -162,7 +192,8 @@ class _TurnCounter:
             if any(map(self._is_360, term.parts("mul"))):
                 return _NONE  # it is the factor that is in doubt
             is_phase_delay = self._scope.unit_of(term).dimension == _TIME  # φ/f
-            if wanted.angles or is_phase_delay or any(self._is_angular_speed(name) for name in term.symbols):
+            units = map(self._scope.unit, term.symbols)
+            if wanted.angles or is_phase_delay or any(map(_is_angular_speed, units)):
                 self._doubt("hertz", term, surplus, by_hertz)
         elif surplus == missing_angles and count.pis * surplus <= 0:
             return surplus
@@ -182,10 +213,6 @@ class _TurnCounter:
     def _is_360(self, factor: Expr) -> bool:
         value = self._scope.plain_value(factor)
         return bool(value and (isclose(abs(value), 360) or isclose(abs(value), 1 / 360)))
-
-    def _is_angular_speed(self, name: str) -> bool:
-        unit = self._scope.unit(name)
-        return bool(unit.count("angle") and unit.dimension)
 
     def is_one_rate(self, term: Expr) -> bool:
         """Whether it is a frequency or an angular speed, times plain numbers."""
@@ -213,19 +240,23 @@ class _TurnCounter:
         if not args:
             return expr, _number_as_pi(expr) or _Count()
         if op == "mul":
-            factors = [self.counted(arg) for arg in args]
-            return product(factor for factor, _ in factors), sum((count for _, count in factors), _Count())
+            factors, count = [], _Count()
+            for arg in args:
+                factor, own_count = self.counted(arg)
+                factors.append(factor)
+                count += own_count
+            return product(factors), count
         if op == "pow":
             base, count = self.counted(args[0])
             exponent = None
             if self._scope.is_exact(args[1]):
                 exponent = self._scope.evaluate.or_none(args[1])
-            if exponent is None:
+            if exponent is None:  # then both the base and the exponent must be plain numbers
                 return self.aligned(args[0], _Count()) ** self.aligned(args[1], _Count()), _Count()
             return base ** args[1], count * Fraction(exponent).limit_denominator(_LARGEST_DENOMINATOR)
         if op == "piecewise":
             values, count = self._agreed(args[::2])
-            conditions = [self.counted(condition)[0] for condition in args[1::2]]
+            conditions = map(self._written, args[1::2])
             return Expr(op, *chain.from_iterable(zip(values, conditions, strict=True))), count
         if op in ("add", "min", "max", "mod", "abs", "atan2", *COMPARISONS):
             operands, count = self._agreed(args)
@@ -235,7 +266,7 @@ class _TurnCounter:
         if op == "group":
             return expr, _Count()  # a symbol that stands for its number
         if op not in FUNCTIONS or FUNCTIONS[op].kind in ("steps", "drops-unit"):
-            return Expr(op, *(self.counted(arg)[0] for arg in args)), _Count()
+            return Expr(op, *map(self._written, args)), _Count()
         kind = FUNCTIONS[op].kind
         if kind == "of-angle":
             return Expr(op, self.aligned(args[0], _ANGLE)), _Count()
@@ -247,16 +278,32 @@ class _TurnCounter:
     def _agreed(self, operands: Sequence[Expr]) -> tuple[list[Expr], _Count]:
         """Operands that are added or compared, brought to one count."""
         counts = [self.counted(operand)[1] for operand in operands if operand != ZERO] or [_Count()]
-        mixes_hertz = any(count.hertz for count in counts) and len({(c.hertz, c.angles) for c in counts}) > 1
-        if len({count.turns for count in counts}) == 1 and not (mixes_hertz and any(c.angles for c in counts)):
-            shared = replace(
-                max(counts, key=lambda count: (abs(count.angles), abs(count.hertz))),
-                pis=min((count.pis for count in counts), key=abs),
-                near_pis=min((count.near_pis for count in counts), key=abs),
-            )
-            return [self.counted(operand)[0] for operand in operands], shared
+        if _already_agree(counts):
+            return list(map(self._written, operands)), _shared_count(counts)
         wanted = _common_count(operands, counts)
         return [self.aligned(operand, wanted) for operand in operands], wanted
+
+
+def _already_agree(counts: Sequence[_Count]) -> bool:
+    """Whether all have the same revolutions, and no hertz stand against radians."""
+    first = counts[0]
+    has_hertz = has_angles = differ = False
+    for count in counts:
+        if count.turns != first.turns:
+            return False
+        has_hertz = has_hertz or count.hertz != 0
+        has_angles = has_angles or count.angles != 0
+        differ = differ or (count.hertz, count.angles) != (first.hertz, first.angles)
+    return not (has_hertz and has_angles and differ)
+
+
+def _shared_count(counts: Sequence[_Count]) -> _Count:
+    """Of operands that agree: the unit that says the most, and only as many π as each of them has."""
+    return replace(
+        max(counts, key=lambda count: (abs(count.angles), abs(count.hertz))),
+        pis=min((count.pis for count in counts), key=abs),
+        near_pis=min((count.near_pis for count in counts), key=abs),
+    )
 
 
 def _common_count(operands: Sequence[Expr], counts: Sequence[_Count]) -> _Count:
@@ -264,8 +311,9 @@ def _common_count(operands: Sequence[Expr], counts: Sequence[_Count]) -> _Count:
     for count in counts:
         if count.angles and not count.turns and count.pis * count.angles >= 0:
             return _Count(angles=count.angles)
-    if any(not operand.symbols and PI in operand.parts("mul") for operand in operands):
-        return _ANGLE
+    for operand in operands:
+        if not operand.symbols and PI in operand.parts("mul"):  # a bare π/2 is an angle
+            return _ANGLE
     for count in counts:
         if _has_enough(count.pis, count.turns) or not (count.turns or count.hertz or count.pis):
             return _Count()
@@ -291,6 +339,7 @@ def _as_pi(value: float) -> _Count:
         multiple = size / pi**power
         if isclose(Fraction(multiple).limit_denominator(_SIMPLE_DENOMINATOR), multiple, rel_tol=_LAST_DIGITS):
             return _Count(pis=Fraction(power))
-        if any(isclose(size, circle**power, rel_tol=NEAR_PI * abs(power)) for circle in (pi, 2 * pi)):
-            return _Count(near_pis=Fraction(power))
+        for circle in (pi, 2 * pi):
+            if isclose(size, circle**power, rel_tol=NEAR_PI * abs(power)):
+                return _Count(near_pis=Fraction(power))
     return _Count()
