@@ -6,7 +6,7 @@ from math import isclose, log
 
 from symunc.algebra.simplify import split_coefficient, split_power
 from symunc.algebra.text import brief
-from symunc.algebra.tree import COMPARISONS, Expr, number, product, walk
+from symunc.algebra.tree import COMPARISONS, Expr, number, walk
 from symunc.classes import dataclass
 from symunc.derive.interpretation import Interpretation
 from symunc.derive.scope import Scope, terms_of
@@ -183,7 +183,7 @@ class _LevelFinder:
         if len(carriers) != 1:
             return _Level()
         level = self(carriers[0])
-        rest = self._scope.unit_of(product(factor for factor in expr.args if factor is not carriers[0]))
+        rest = self._scope.unit_beside(carriers[0], expr)
         if rest.holds("level"):
             return _level_of(self._scope.unit_of(expr))  # a ratio of levels, or a declared conversion
         scale, base = self._scale(expr), level.base

@@ -31,11 +31,19 @@ def with_logarithms_joined(expr: Expr, scope: Scope) -> Expr:
                 others = multiply(factor for factor in factors if factor is not logarithm)
                 alike.setdefault((logarithm.op, others), []).append((coefficient, logarithm.args[0]))
         for (op, others), found in alike.items():
-            lead = max((coefficient for coefficient, _ in found), key=lambda coefficient: coefficient.value)
-            powers = (power(argument, number(c.value / (lead.value or Fraction(1)))) for c, argument in found)
-            terms.append(multiply([lead, others, Expr(op, product(powers))]))
+            terms.append(_as_one_logarithm(op, others, found))
         if not alike:
             return node
         return total(terms)
 
     return rewrite(expr, joined)
+
+
+def _as_one_logarithm(op: str, others: Expr, terms: list[tuple[Expr, Expr]]) -> Expr:
+    """Σ cᵢ·log(aᵢ) as c·log(Π aᵢ^(cᵢ/c)), where c is the largest of the cᵢ. `terms` holds each cᵢ with its aᵢ."""
+    largest, _ = max(terms, key=lambda term: term[0].value)
+    divisor = largest.value or Fraction(1)
+    powers = []
+    for coefficient, argument in terms:
+        powers.append(power(argument, number(coefficient.value / divisor)))
+    return multiply([largest, others, Expr(op, product(powers))])

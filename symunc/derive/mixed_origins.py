@@ -27,10 +27,13 @@ def _on_scale(term: Expr, scales: Scales) -> bool:
 
 
 def _count_of_temperatures(expr: Expr, scales: Scales) -> Fraction:
-    """How many temperatures on a scale a sum comes to."""
-    if expr in scales.converted:
-        return Fraction(0)
-    return sum((size for size, term in terms_of(expr) if _on_scale(term, scales)), Fraction(0))
+    """How many temperatures on a scale a sum comes to: 1 for t or for a mean, and 0 for t₂ − t₁."""
+    count = Fraction(0)
+    if expr not in scales.converted:
+        for size, term in terms_of(expr):
+            if _on_scale(term, scales):
+                count += size
+    return count
 
 
 def refuse_mixed_origins(name: str, scales: Scales) -> None:
@@ -52,13 +55,17 @@ def refuse_mixed_origins(name: str, scales: Scales) -> None:
         )
 
     nodes = list(_nodes(scales))
-    subtracted = {node.args[1] for node in nodes if node.op == "mul" and len(node.args) == 2 and node.args[0].is_number}
+    # A sum behind a number, as in −(a + b), is judged with that number, which may turn its signs.
+    behind_a_number = set()
     for node in nodes:
-        is_whole_sum = node.op == "add" and node not in subtracted
-        if (is_whole_sum or (node.op == "mul" and len(terms_of(node)) > 1)) and (
-            own := _count_of_temperatures(node, scales)
-        ):
+        if node.op == "mul" and len(node.args) == 2 and node.args[0].is_number:
+            behind_a_number.add(node.args[1])
+    for node in nodes:
+        is_whole_sum = node.op == "add" and node not in behind_a_number
+        is_scaled_sum = node.op == "mul" and len(terms_of(node)) > 1
+        if (is_whole_sum or is_scaled_sum) and (own := _count_of_temperatures(node, scales)):
             for size, term in kelvins(node):
+                # T − t is refused, but t − x may only take a difference x off, unless x is a kelvin().
                 if (own < 0 < size) or (term.op == "kelvin" and size * own < 0):
                     raise refuse(node, term, "takes the difference of {t} and {other}")
         elif node.op in ("sign", "heaviside") and (own := _count_of_temperatures(node.args[0], scales)):
@@ -72,6 +79,13 @@ def refuse_mixed_origins(name: str, scales: Scales) -> None:
             for side in node.operands:
                 if side != ZERO and not _count_of_temperatures(side, scales) and kelvins(side):
                     raise refuse(on_scale, kelvins(side)[0][1], "compares {t} with {other}")
+
+
+def _has_coefficient_per_degree(product: Expr, scales: Scales) -> bool:
+    for factor in product.args:
+        if factor.op == "symbol" and scales.per_degree(factor.name):
+            return True
+    return False
 
 
 def kelvins_as_differences(scales: Scales) -> Iterator[EquationDoubt]:
@@ -93,7 +107,7 @@ def kelvins_as_differences(scales: Scales) -> Iterator[EquationDoubt]:
     for node in _nodes(scales):
         if node.op == "add" and _count_of_temperatures(node, scales):
             yield from doubt("kelvins-added", node)
-        elif node.op == "mul" and any(f.op == "symbol" and scales.per_degree(f.name) for f in node.args):
+        elif node.op == "mul" and _has_coefficient_per_degree(node, scales):
             for factor in node.args:
                 base = factor
                 if factor.op == "pow" and factor.args[1].value > 0:

@@ -35,7 +35,12 @@ def names_of(declared: Definition | System) -> tuple[str, ...]:
 def in_order(model: Declarations) -> list[Definition | System]:
     """As declared, except that an equation waits for any later one that it uses."""
     systems = {system.names[0]: system for system in model.systems}
-    stages = [systems.get(d.name, d) for d in model.definitions if d.expr is not None or d.name in systems]
+    stages: list[Definition | System] = []
+    for definition in model.definitions:
+        if definition.name in systems:  # a system takes the place of its first unknown
+            stages.append(systems[definition.name])
+        elif definition.expr is not None:
+            stages.append(definition)
     known = {quantity.name: quantity for quantity in model.quantities}
     index_of: dict[str, int] = {}
     for index, stage in enumerate(stages):
@@ -54,11 +59,13 @@ def in_order(model: Declarations) -> list[Definition | System]:
         sorter.prepare()
     except CycleError as cycle:
         circle = [stages[index] for index in cycle.args[1]]
+        names = [names_of(stage)[0] for stage in circle]
         raise ModelError(
-            f"{names_of(circle[0])[0]} is defined in terms of itself: {' → '.join(names_of(s)[0] for s in circle)}.",
+            f"{names[0]} is defined in terms of itself: {' → '.join(names)}.",
             "For an equation that has to be solved, use model.solve.",
             circle[0].place,
         ) from None
+    # Of the equations whose arguments are known, the one declared first is always taken.
     ready: list[int] = []
     ordered = []
     while sorter.is_active():

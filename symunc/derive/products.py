@@ -34,8 +34,10 @@ def exponents(expr: Expr, measures: Mapping[str, Measure], evaluate: Evaluator) 
     found = {factor: power for factor, power in found.items() if power}
     if not found:
         return None
-    if len(found) == 1 and all(factor.op != "symbol" and power == 1 for factor, power in found.items()):
-        return None  # a sum by itself is no product
+    if len(found) == 1:
+        factor, power = next(iter(found.items()))
+        if factor.op != "symbol" and power == 1:
+            return None  # a sum by itself is no product
     if not evaluate(expr) or not all(map(evaluate, found)):
         return None
     return found

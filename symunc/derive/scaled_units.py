@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from decimal import Decimal
-from fractions import Fraction
 from math import isclose
 
 from symunc.algebra.numeric import NIL, UNITY, Evaluator
@@ -39,22 +38,37 @@ def carried_unit(expr: Expr, is_kind: Callable[[Unit], bool], scope: Scope) -> U
         unit = scope.unit(expr.name)
         if is_kind(unit):
             return unit
-    if expr.op == "add" and any(size_of_number(term) == 1 for term in expr.args if not term.symbols):
-        return None  # 1 + δ is a plain number
+    if expr.op == "add":
+        for term in expr.args:
+            if not term.symbols and size_of_number(term) == 1:
+                return None  # 1 + δ is a plain number
     if expr.op in ("add", "min", "max", "abs", "mod", "piecewise"):
         for operand in expr.operands:
             if carried := carried_unit(operand, is_kind, scope):
                 return carried
-    if expr.op == "pow" and expr.args[1].value == HALF.value:  # a root of a sum of squares
-        squares = [split_power(term) for _, term in terms_of(expr.args[0])]
-        if all(exponent.value == Fraction(2) for _, exponent in squares):
-            return carried_unit(squares[0][0], is_kind, scope)
-    if expr.op != "mul":
-        return None
+    if expr.op == "pow" and expr.args[1].value == HALF.value:
+        return _carried_by_root(expr.args[0], is_kind, scope)
+    if expr.op == "mul":
+        return _carried_by_product(expr, is_kind, scope)
+    return None
+
+
+def _carried_by_root(radicand: Expr, is_kind: Callable[[Unit], bool], scope: Scope) -> Unit | None:
+    """A root of a sum of squares is in the unit of what is squared."""
+    bases = []
+    for _, term in terms_of(radicand):
+        base, exponent = split_power(term)
+        if exponent.value != 2:
+            return None
+        bases.append(base)
+    return carried_unit(bases[0], is_kind, scope)
+
+
+def _carried_by_product(expr: Expr, is_kind: Callable[[Unit], bool], scope: Scope) -> Unit | None:
     carriers = [factor for factor in expr.args if carried_unit(factor, is_kind, scope)]
     if len(carriers) != 1:
         return None
-    rest = scope.unit_of(product(factor for factor in expr.args if factor is not carriers[0]))
+    rest = scope.unit_beside(carriers[0], expr)
     if rest.dimension or any(not part.dimension for part, _ in rest.named):
         return None
     return carried_unit(carriers[0], is_kind, scope)

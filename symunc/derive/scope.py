@@ -71,18 +71,24 @@ class Scope:
     def unit(self, name: str) -> Unit:
         return self.measures[name].unit
 
+    def unit_beside(self, factor: Expr, whole: Expr) -> Unit:
+        """The unit of a product without one of its factors."""
+        return self.unit_of(product(other for other in whole.args if other is not factor))
+
     def is_exact(self, expr: Expr) -> bool:
         return all(self.measures[name].exact for name in expr.symbols)
 
     def plain_value(self, expr: Expr) -> Decimal | None:
         """The value of an exact expression whose constants have no unit."""
-        if all(self.measures[name].exact and not self.unit(name).parts for name in expr.symbols):
-            return self.evaluate.or_none(expr)
-        return None
+        for name in expr.symbols:
+            if not self.measures[name].exact or self.unit(name).parts:
+                return None
+        return self.evaluate.or_none(expr)
 
 
 def _sign_in_front(node: Expr) -> Expr:
-    if node.op != "mul" or not any(factor == number(-1) for factor in node.args[1:]):
+    """A negative quantity() leaves its −1 in the middle of a product."""
+    if node.op != "mul" or number(-1) not in node.args[1:]:
         return node
     return canonical(node)
 
@@ -94,7 +100,8 @@ def terms_of(expr: Expr) -> list[tuple[Fraction, Expr]]:
         coefficient, factors = split_coefficient(term)
         rest = product(factors)
         if rest.op == "add":
-            found += [(coefficient.value * inner, part) for inner, part in terms_of(rest)]
+            for inner, part in terms_of(rest):
+                found.append((coefficient.value * inner, part))
         else:
             found.append((coefficient.value, rest))
     return found

@@ -225,7 +225,7 @@ class _TurnCounter:
         rates = [factor for factor in term.args if self.is_one_rate(factor)]
         if len(rates) != 1:
             return False
-        rest = self._scope.unit_of(product(factor for factor in term.args if factor is not rates[0]))
+        rest = self._scope.unit_beside(rates[0], term)
         return not rest.dimension and not rest.has_traits
 
     def _count(self, expr: Expr) -> tuple[Expr, _Count]:
