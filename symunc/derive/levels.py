@@ -51,17 +51,27 @@ def settle_levels(equation: Interpretation, scope: Scope) -> None:
     if level.base and asked.base and level.base != asked.base:
         raise _other_base(equation.name, level.base, str(equation.unit))
     sources = list(level.references) or _references_of_logarithms(equation.expr, scope)
-    has_offset = any(finder.may_be_a_step(number(size) * term) for size, term in terms_of(equation.expr))
-    if len(sources) == 1 and asked.references and not (level.offset or has_offset):
-        source, target = sources[0], next(iter(asked.references))
-        only_levels = all(finder(term).base for _, term in terms_of(equation.expr))
-        if only_levels and _step(source, target) is None and {source, target} <= _SIZES.keys():
-            raise ModelError(
-                f"{equation.name} is in {source}, which symunc does not convert to {target}.",
-                "Write the conversion into the equation, such as L + 107 from dBm to dBµV across 50 Ω.",
-            )
-        if _step(source, target):
-            raise _other_reference(f"{equation.name} is in {source}, but is asked for in {target}.", source, target)
+    if len(sources) == 1 and asked.references and not level.offset:
+        _refuse_another_reference(equation, finder, sources[0], target=next(iter(asked.references)))
+
+
+def _refuse_another_reference(equation: Interpretation, finder: "_LevelFinder", source: str, target: str) -> None:
+    """A level on one reference is asked for on another, and no term of the equation can be the step between them."""
+    only_levels = True
+    for size, term in terms_of(equation.expr):
+        if finder.may_be_a_step(number(size) * term):
+            return
+        if not finder(term).base:
+            only_levels = False
+    step = _step(source, target)
+    if step:
+        raise _other_reference(f"{equation.name} is in {source}, but is asked for in {target}.", source, target)
+    # From a power to a voltage the step depends on an impedance, which a term that is no level may hold.
+    if step is None and only_levels and source in _SIZES and target in _SIZES:
+        raise ModelError(
+            f"{equation.name} is in {source}, which symunc does not convert to {target}.",
+            "Write the conversion into the equation, such as L + 107 from dBm to dBµV across 50 Ω.",
+        )
 
 
 def as_slope(unit: Unit, own_units: tuple[str, ...]) -> Unit | None:
@@ -92,7 +102,10 @@ def _references_of_logarithms(expr: Expr, scope: Scope) -> list[str]:
 
 
 def _level_of(unit: Unit) -> _Level:
-    parts = [(part.printed, power) for part, power in unit.named if part.trait == "level" and part.printed != "pH"]
+    parts = []
+    for part, power in unit.named:
+        if part.trait == "level" and part.printed != "pH":  # which is on neither base
+            parts.append((part.printed, power))
     if len(parts) != 1 or parts[0][1] != 1:
         return _Level()
     name = parts[0][0]
@@ -105,7 +118,8 @@ def _level_of(unit: Unit) -> _Level:
 
 def _step(source: str, target: str) -> float | None:
     """What to add to a level on one reference for the level on another, if both are of one quantity."""
-    (source, _, source_per), (target, _, target_per) = source.partition("/"), target.partition("/")
+    source, _, source_per = source.partition("/")  # as in dBm/Hz
+    target, _, target_per = target.partition("/")
     for levels in _REFERENCES:
         if source in levels and target in levels and source_per == target_per:
             return round(levels[source] - levels[target], 2)
@@ -114,7 +128,9 @@ def _step(source: str, target: str) -> float | None:
 
 def _other_reference(cause: str, source: str, target: str) -> ModelError:
     step = _step(source, target) or 0
-    sign = "+" if step > 0 else "-"
+    sign = "-"
+    if step > 0:
+        sign = "+"
     return ModelError(cause, f"Convert it yourself: a level L in {source} is L {sign} {abs(step):g} in {target}.")
 
 
@@ -126,6 +142,8 @@ def _other_base(name: str, source: str, wanted: str) -> ModelError:
 
 
 class _LevelFinder:
+    """Finds the level of each part of an equation, and raises a ModelError where bases or references are mixed."""
+
     def __init__(self, name: str, scope: Scope) -> None:
         self._name = name
         self._scope = scope
@@ -140,18 +158,21 @@ class _LevelFinder:
         op, args = expr.op, expr.args
         if op == "symbol":
             return _level_of(self._scope.unit(expr.name))
-        inner = [self(arg) for arg in args]
+        inner = [self(arg) for arg in args]  # which also checks them, whatever becomes of their levels
         if op == "mul":
             return self._product(expr)
         if op == "add":
             return self._sum(expr, [(Fraction(1), arg) for arg in args])
         if op in ("min", "max", "abs", "piecewise", *COMPARISONS):
             values = expr.operands
+            # Operands that are compared must be such that one could be subtracted from the other.
             for value in values[1:]:
                 self._sum(expr, [(Fraction(1), values[0]), (Fraction(-1), value)])
             if op in COMPARISONS:
                 return _Level()
-            return next((level for level in map(self, values) if level.base), _Level())
+            for level in map(self, values):
+                if level.base:
+                    return level
         if op == "exp" and inner[0].base == "dB" and self._is_scaled_by(args[0], _NEPER_EXPONENTS):
             raise _other_base(self._name, "dB", "Np")
         is_power_of_ten = op == "pow" and args[0] == number(10)
@@ -188,31 +209,36 @@ class _LevelFinder:
             return _level_of(self._scope.unit_of(expr))  # a ratio of levels, or a declared conversion
         scale, base = self._scale(expr), level.base
         other_base, conversion = _CONVERSIONS[base]
-        if any(isclose(scale, conversion * share, rel_tol=_NEAR) for share in _SHARES_OF_A_CONVERSION):
-            return _Level(other_base)
-        if any(split_power(factor)[0].op in ("log", "log10") and not factor.symbols for factor in expr.args):
-            return _Level()
+        for share in _SHARES_OF_A_CONVERSION:
+            if isclose(scale, conversion * share, rel_tol=_NEAR):
+                return _Level(other_base)  # converted by hand
+        for factor in expr.args:
+            if not factor.symbols and split_power(factor)[0].op in ("log", "log10"):
+                return _Level()  # a factor such as ln 10 changes the base in some other way
         weight = split_coefficient(expr)[0].value
         return _Level(base, {name: count * weight for name, count in level.references.items()}, level.offset)
 
     def _sum(self, whole: Expr, terms: list[tuple[Fraction, Expr]]) -> _Level:
-        bases = list(dict.fromkeys(self(term).base for _, term in terms if self(term).base))
-        if len(bases) > 1:
-            raise _other_base(self._name, bases[1], bases[0])
+        """The terms must have one base. References that do not cancel must be one too, unless a step is added."""
+        base, offset = "", False
         counts: dict[str, Fraction] = {}
         for sign, term in terms:
-            for name, count in self(term).references.items():
+            level = self(term)
+            if base and level.base and level.base != base:
+                raise _other_base(self._name, level.base, base)
+            base = base or level.base
+            offset = offset or level.offset or self.may_be_a_step(term)
+            for name, count in level.references.items():
                 counts[name] = counts.get(name, Fraction(0)) + sign * count
         counts = {name: count for name, count in counts.items() if count}
-        offset = any(self(term).offset or self.may_be_a_step(term) for _, term in terms)
         for first in counts:
             for second in counts:
                 if _step(first, second) and not offset:
                     cause = f"{brief(whole)} joins levels in {first} and {second}, which have different references."
                     raise _other_reference(cause, first, second)
-        if not bases:
+        if not base:
             return _Level()
-        return _Level(bases[0], counts, offset)
+        return _Level(base, counts, offset)
 
     def may_be_a_step(self, term: Expr) -> bool:
         """A bare number or a plain constant, or an exact number of decibels that is the size of such a step."""
@@ -232,9 +258,10 @@ def _settle_plain_sum(equation: Interpretation, scope: Scope) -> bool:
         if not level:
             return False
         weights[level] = weights.get(level, 0) + int(coefficient)
+    # The references that do not cancel. Plain decibels have none.
     remaining = [level for level, weight in weights.items() if weight and level != "dB"]
-    if len(remaining) == 2 and set(remaining) <= _SOUND_PRESSURES and not sum(weights[name] for name in remaining):
-        remaining = []
+    if len(remaining) == 2 and set(remaining) <= _SOUND_PRESSURES and weights[remaining[0]] == -weights[remaining[1]]:
+        remaining = []  # dBC − dBA is in plain decibels
     if len(remaining) == 2 and "dB" not in weights and not sum(weights.values()):
         raise ModelError(
             f"{equation.name} is a difference of levels in {remaining[0]} and {remaining[1]}, "
@@ -269,7 +296,9 @@ def _require_a_logarithm(equation: Interpretation, scope: Scope) -> None:
     units = [scope.unit(name) for name in expr.symbols]
     summands = [scope.unit(term.symbols[0]) for term in expr.parts("add") if len(term.symbols) == 1]
     has_levels = any(unit.holds("level") for unit in units)
-    if any(str(unit) == "%" for unit in summands) or (not has_levels and any(unit.parts for unit in units)):
+    adds_per_cent = "%" in map(str, summands)
+    is_all_linear = not has_levels and any(unit.parts for unit in units)
+    if adds_per_cent or is_all_linear:
         raise ModelError(
             f"{equation.name} is asked for in {equation.unit}, but its equation holds linear quantities and takes no "
             "logarithm.",
