@@ -12,7 +12,7 @@ from symunc.derive.levels import settle_levels
 from symunc.derive.scaled_units import is_ratio, ratio_within
 from symunc.derive.scales import written_out
 from symunc.derive.scope import Scope
-from symunc.derive.temperature import settle_temperatures
+from symunc.derive.temperature import is_thermal, settle_temperatures
 from symunc.derive.turns import settle_turns
 from symunc.errors import ModelError
 from symunc.units.unit import Unit
@@ -33,6 +33,7 @@ class Rules:
         has_kinds = any(map(self._needs_rules, (unit, *map(self._scope.unit, opened.symbols))))
         if has_parts and (has_kinds or declared):
             opened = as_sympy_builds(opened, self._built)
+        # With no temperature, ratio, angle or level, a factor that changes a prefix is all that can be amiss.
         if not has_kinds:
             equation = Interpretation(name, opened, unit, declared)
             if declared and has_large_factor(opened):
@@ -67,9 +68,8 @@ class Rules:
 
     def _needs_rules(self, unit: Unit) -> bool:
         if unit not in self._has_kind:
-            is_thermal = "temperature" in dict(unit.dimension)
             has_ratio = is_ratio(unit) or ratio_within(unit) is not None
-            self._has_kind[unit] = is_thermal or has_ratio or unit.has_traits
+            self._has_kind[unit] = is_thermal(unit) or has_ratio or unit.has_traits
         return self._has_kind[unit]
 
     def _with_names(self, equation: Interpretation, expr: Expr, unit: Unit, opened: Expr) -> Expr:

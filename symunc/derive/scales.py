@@ -56,16 +56,18 @@ class Scales:
     def __init__(self, expr: Expr, scope: Scope) -> None:
         self.expr = expr
         self.scope = scope
-        self.readings = {
-            name: scope.unit(name).sole("scale")
-            for name in expr.symbols
-            if scope.measures[name].temperature == "on-scale"
-        }
-        # Sums such as t + 273.15 K, which do by hand what kelvin(t) does.
-        self.converted = {node for node in walk(expr) if node.op == "add" and self._converts_by_hand(node)}
-        self.calls = {node.op for node in walk(expr) if node.op in CALLS}
-        if self.converted:
-            self.calls.add("kelvin")
+        self.readings: dict[str, str] = {}  # each with its scale
+        for name in expr.symbols:
+            if scope.measures[name].temperature == "on-scale":
+                self.readings[name] = scope.unit(name).sole("scale")
+        self.converted: set[Expr] = set()  # sums such as t + 273.15 K, which do by hand what kelvin(t) does
+        self.calls: set[str] = set()
+        for node in walk(expr):
+            if node.op in CALLS:
+                self.calls.add(node.op)
+            elif node.op == "add" and self._converts_by_hand(node):
+                self.converted.add(node)
+                self.calls.add("kelvin")
         scales = {self.readings[name] for name in self.unconverted}
         self.scale = "°C"  # the one that the expression is written on
         if scales == {"°F"} and "celsius" not in self.calls:
@@ -75,7 +77,8 @@ class Scales:
     @cached_property
     def unconverted(self) -> list[str]:
         """The readings that stand outside kelvin() and celsius()."""
-        outside = with_parts_replaced(self.expr, dict.fromkeys(filter(self.states_its_scale, walk(self.expr)), ONE))
+        stated = filter(self.states_its_scale, walk(self.expr))
+        outside = with_parts_replaced(self.expr, dict.fromkeys(stated, ONE))
         return [name for name in outside.symbols if name in self.readings]
 
     def states_its_scale(self, node: Expr) -> bool:
@@ -101,7 +104,11 @@ class Scales:
         return _flattened(replaced(expr or self.expr, replacement))
 
     def sum_of_slopes(self, expr: Expr | None = None, *, celsius_moves: bool = False, fixed: str = "") -> int | None:
-        """Σ ∂f/∂tᵢ over the readings other than `fixed`, if that is identically −1, 0 or 1."""
+        """Σ ∂f/∂tᵢ over the readings other than `fixed`, if that is identically −1, 0 or 1.
+
+        It must hold for all values and not only at the estimates. So the expression is evaluated modulo a prime at
+        arbitrary values, before and after every reading is shifted by the same step.
+        """
         shifted: tuple[str, ...] = ("symbol",)
         if celsius_moves:
             shifted += ("celsius",)
@@ -124,7 +131,10 @@ class Scales:
 
         before = Fingerprint(at_start)
         change = Fingerprint(after_shift, before)(moving) - before(moving)
-        return next((slope for slope in (0, 1, -1) if not (change - slope * step) % PRIME), None)
+        for slope in (0, 1, -1):
+            if (change - slope * step) % PRIME == 0:
+                return slope
+        return None
 
     def degrees(self, expr: Expr) -> Fraction | None:
         """Powers of readings, less those of 'per degree' in coefficients. None if no coefficient can cancel them."""
@@ -135,7 +145,7 @@ class Scales:
         if not expr.args or self.states_its_scale(expr) or expr.op in ("sign", "heaviside"):
             return Fraction(0)
         if expr.op == "add" and not self.readings.keys().isdisjoint(expr.symbols) and self.sum_of_slopes(expr) == 0:
-            return Fraction(0)
+            return Fraction(0)  # a difference of readings needs no coefficient
         found = [self.degrees(arg) for arg in expr.operands]
         counts = [count for count in found if count is not None]
         if len(counts) < len(found):
@@ -157,13 +167,18 @@ class Scales:
         return sum((power for part, power in named if part.printed == self.scale and power < 0), Fraction(0))
 
     def _converts_by_hand(self, node: Expr) -> bool:
+        """Whether a sum adds 273.15 K just as often as it holds a reading in °C."""
         if not self.readings:
             return False
-        terms = terms_of(node)
-        offset = sum(size for size, term in terms if is_ice_point(term, self.scope))
-        in_celsius = sum(size for size, term in terms if self.readings.get(term.name) == "°C")
-        only_bare = all(term.op == "symbol" or self.readings.keys().isdisjoint(term.symbols) for _, term in terms)
-        return bool(offset) and offset == in_celsius and only_bare and "°F" not in map(self.readings.get, node.symbols)
+        ice_points = in_celsius = Fraction(0)
+        for size, term in terms_of(node):
+            if is_ice_point(term, self.scope):
+                ice_points += size
+            elif self.readings.get(term.name) == "°C":
+                in_celsius += size
+            elif not self.readings.keys().isdisjoint(term.symbols):
+                return False  # a reading in °F, or one inside a product or a function
+        return ice_points != 0 and ice_points == in_celsius
 
 
 def written_out(expr: Expr, scope: Scope) -> Expr:
@@ -194,8 +209,10 @@ def _scale_of(argument: Expr, scope: Scope) -> str:
     if argument.op == "symbol":
         return scope.unit(argument.name).sole("scale")
     scales = Scales(argument, scope)
-    own = {scope.unit(name).sole("scale") for name in argument.symbols if name not in scales.readings} - {""}
-    own |= {scales.readings[name] for name in scales.unconverted}
+    own = {scales.readings[name] for name in scales.unconverted}
+    for name in argument.symbols:  # a difference may be in °C or °F too
+        if name not in scales.readings and (scale := scope.unit(name).sole("scale")):
+            own.add(scale)
     if len(own) > 1 or (own == {"°F"} and "celsius" in scales.calls):
         raise ModelError(f"{brief(argument)} mixes °C and °F.", "Apply kelvin() to each temperature by itself.")
     if scales.unconverted and scales.sum_of_slopes() is None and scales.degrees(argument) not in (0, 1):

@@ -16,12 +16,18 @@ from symunc.units.unit import TEMPERATURE, Unit
 
 _UNITS_OF_DIFFERENCES = {"°C": KELVIN, "°F": parse_unit("Δ°F")}
 _ROUNDED = 1e-3  # 0.556 is meant as 5/9
+_SENSOR_SIGNALS = ("", "Ω", "V", "A", "Hz")  # the units in which a thermometer's sensor responds
+
+
+def is_thermal(unit: Unit) -> bool:
+    """Whether its dimension holds temperature to any power, as those of K and of J/K do."""
+    return "temperature" in dict(unit.dimension)
 
 
 def settle_temperatures(equation: Interpretation, scope: Scope) -> None:
     """Write the offsets in, and find what kind of temperature the result is."""
     units = [equation.unit, *map(scope.unit, equation.expr.symbols)]
-    if not any("temperature" in dict(unit.dimension) for unit in units):
+    if not any(map(is_thermal, units)):
         return
     scales = Scales(equation.expr, scope)
     refuse_mixed_origins(equation.name, scales)
@@ -33,6 +39,11 @@ def settle_temperatures(equation: Interpretation, scope: Scope) -> None:
 
 
 def _with_scales(equation: Interpretation, scales: Scales) -> None:
+    """What the result is follows from how it moves when the scale's origin does, which is by the sum of its slopes.
+
+    With a sum of 1 it is a temperature, and with 0 it does not depend on the origin. Any other equation holds only
+    on its own scale, if at all.
+    """
     is_temperature = equation.unit.dimension == TEMPERATURE
     # celsius(T) is first taken as one more reading on the scale, and then as a plain value.
     for celsius_moves in dict.fromkeys(["celsius" in scales.calls, False]):
@@ -77,7 +88,9 @@ def _as_temperature(equation: Interpretation, scales: Scales, *, is_plain: bool)
     equation.choices.append(Choice("offset"))
     if not is_plain:
         interval = parse_unit("Δ" + (target or "°C"))
-        keep = Expr("celsius" if target else "kelvin", typed)
+        keep = Expr("kelvin", typed)
+        if target:
+            keep = Expr("celsius", typed)
         equation.doubts.append(EquationDoubt("offset", keep, typed, {"unit": str(interval)}, other_unit=interval))
 
 
@@ -104,12 +117,13 @@ def _refuse_a_conversion_by_hand(equation: Interpretation, scales: Scales) -> No
     measured = [name for name in scales.unconverted if not scales.scope.measures[name].exact]
     if not factor or not measured:
         return
-    sizes = [size for size, term in terms_of(scales.expr) if not scales.scope.is_exact(term)]
-    if all(abs(abs(size) - factor) < _ROUNDED for size in sizes):
-        raise ModelError(
-            f"The equation for {equation.name} converts {scales.scale} to {equation.unit}, as symunc does anyway.",
-            f'Leave the conversion out, as in model.output("{equation.name}", {measured[0]}, "{equation.unit}").',
-        )
+    for size, term in terms_of(scales.expr):
+        if not scales.scope.is_exact(term) and abs(abs(size) - factor) >= _ROUNDED:
+            return
+    raise ModelError(
+        f"The equation for {equation.name} converts {scales.scale} to {equation.unit}, as symunc does anyway.",
+        f'Leave the conversion out, as in model.output("{equation.name}", {measured[0]}, "{equation.unit}").',
+    )
 
 
 def _refuse_absolute_zero_as_reading(name: str, scales: Scales) -> None:
@@ -124,13 +138,19 @@ def _refuse_absolute_zero_as_reading(name: str, scales: Scales) -> None:
 
 
 def _is_difference_of_kelvins(expr: Expr) -> bool:
-    terms = terms_of(expr)
-    return all(term.op == "kelvin" for _, term in terms) and not sum(size for size, _ in terms)
+    """As kelvin(t₂) − kelvin(t₁) is."""
+    count = Fraction(0)
+    for size, term in terms_of(expr):
+        if term.op != "kelvin":
+            return False
+        count += size
+    return count == 0
 
 
 def _without_scales(equation: Interpretation, scope: Scope) -> None:
+    """The result is a temperature or a difference, and no argument is on a scale that would tell which."""
     arguments = [scope.measures[name] for name in equation.expr.symbols]
-    thermal = [measure for measure in arguments if "temperature" in dict(measure.unit.dimension)]
+    thermal = [measure for measure in arguments if is_thermal(measure.unit)]
     scale = equation.unit.sole("scale")
     if thermal and all(measure.temperature == "difference" for measure in thermal):
         equation.temperature = "difference"
@@ -142,10 +162,18 @@ def _without_scales(equation: Interpretation, scope: Scope) -> None:
         equation.temperature, equation.may_be_difference = "on-scale", True
     elif not equation.declared:
         equation.temperature = "difference"
-    elif scale == "°C" and any(size == -1 and is_ice_point(term, scope) for size, term in terms_of(equation.expr)):
-        equation.temperature = "on-scale"  # T − 273.15 K
+    elif scale == "°C" and _subtracts_ice_point(equation.expr, scope):
+        equation.temperature = "on-scale"
     else:
         raise _scale_or_difference(equation, scope)
+
+
+def _subtracts_ice_point(expr: Expr, scope: Scope) -> bool:
+    """As T − 273.15 K does."""
+    for size, term in terms_of(expr):
+        if size == -1 and is_ice_point(term, scope):
+            return True
+    return False
 
 
 def _is_coefficient(measure: Measure, scale: str) -> bool:
@@ -157,7 +185,7 @@ def _divides_by_a_sensitivity(expr: Expr, scope: Scope) -> bool:
     """A signal over a sensor's coefficient per °C may be a temperature. Heat over a heat capacity is only a rise."""
     if any(scope.unit(name).dimension == TEMPERATURE for name in expr.symbols):
         return False
-    signals = [parse_unit(signal).dimension for signal in ("", "Ω", "V", "A", "Hz")]
+    signals = [parse_unit(signal).dimension for signal in _SENSOR_SIGNALS]
     for name in expr.symbols:
         unit = scope.unit(name)
         is_per_degree = any(part.trait == "scale" and power < 0 for part, power in unit.named)
@@ -168,15 +196,20 @@ def _divides_by_a_sensitivity(expr: Expr, scope: Scope) -> bool:
 
 def _is_one_temperature(scales: Scales) -> bool:
     """Not so in t₂ − t₁ + δ, which moves with the origin only if δ is a temperature and no correction."""
-    terms = terms_of(scales.expr)
-    return not any(size <= -1 and term.name in scales.readings for size, term in terms)
+    for size, term in terms_of(scales.expr):
+        if size <= -1 and term.name in scales.readings:
+            return False
+    return True
 
 
 def _holds_on_its_scale(scales: Scales, unit: Unit) -> bool:
     """Whether the equation sums temperatures on their own scale, or its degrees cancel against coefficients."""
 
     def is_sum(expr: Expr) -> bool:
-        if expr.name in scales.readings or ((count := scales.degrees(expr)) is not None and count <= 0):
+        if expr.name in scales.readings:
+            return True
+        count = scales.degrees(expr)
+        if count is not None and count <= 0:
             return True
         if expr.op in ("add", "min", "max", "abs", "piecewise"):
             return all(map(is_sum, expr.operands))
@@ -204,7 +237,11 @@ def _depends_on_origin(name: str, scales: Scales) -> ModelError:
                 )
     # Else blame a declared name before a quantity(), and one inside a product or a function before a term.
     inside = total(term for _, term in terms if term.op != "symbol").symbols
-    culprit = min(scales.unconverted, key=lambda n: (n in scales.scope.quantities, n not in inside, n == leading))
+
+    def order_of_blame(reading: str) -> tuple[bool, bool, bool]:
+        return reading in scales.scope.quantities, reading not in inside, reading == leading
+
+    culprit = min(scales.unconverted, key=order_of_blame)
     scale = scales.readings[culprit]
     return ModelError(
         f"{culprit} is in {scale}, and {name} = {brief(scales.expr)} depends on where that scale starts.",
@@ -218,7 +255,7 @@ def _scale_or_difference(equation: Interpretation, scope: Scope) -> ModelError:
     remedy = "If the equation gives a thermodynamic temperature, write celsius(...) around it. "
     for argument in equation.expr.symbols:
         own = scope.unit(argument)
-        if dict(own.dimension).get("temperature", 0) and own.dimension != TEMPERATURE and "K" in str(own):
+        if is_thermal(own) and own.dimension != TEMPERATURE and "K" in str(own):
             spelt = str(own)
             if spelt == "K⁻¹":
                 spelt = "1/K"
