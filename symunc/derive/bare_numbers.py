@@ -56,6 +56,7 @@ def check_bare_numbers(equation: Interpretation, scope: Scope) -> None:
 
 
 def _check_angles(equation: Interpretation, scope: Scope) -> None:
+    """A number beside degrees raises a doubt if it could be radians, and is refused if it is too large for that."""
     units = [scope.unit(name) for name in equation.expr.symbols]
     found = []
     for bare in _bare_numbers(equation, is_scaled_angle, scope):
@@ -106,6 +107,7 @@ def _refuse_constants_beside_angles(equation: Interpretation, scope: Scope) -> N
 
 
 def _beside_ratios(equation: Interpretation, scope: Scope) -> list[_BareNumber]:
+    """The numbers that may be meant in per cent or ppm. The 1 of 1 + δ never is."""
     found = []
     for bare in _bare_numbers(equation, is_ratio, scope):
         if bare.size != 1 and not _is_multiplied_out(bare):
@@ -181,15 +183,19 @@ def _bare_numbers(equation: Interpretation, is_kind: Callable[[Unit], bool], sco
 
 def _with_units(expr: Expr, found: list[_BareNumber], spell: Callable[[Unit], str], scope: Scope) -> Expr:
     """The equation with a quantity() for each bare number that was found."""
-    units = {(bare.node, bare.number): bare.unit for bare in found}
-    nodes = {bare.node for bare in found}
+    units, nodes = {}, set()
+    for bare in found:
+        units[bare.node, bare.number] = bare.unit
+        nodes.add(bare.node)
 
     def operand(node: Expr, part: Expr) -> Expr:
         unit = units.get((node, unsigned(part)))
         if unit is None:
             return replaced(part, replacement)
         stated = scope.quantity(Fraction(repr(size_of_number(part))), spell(unit))
-        return -stated if is_negative(part) else stated
+        if is_negative(part):
+            return -stated
+        return stated
 
     def replacement(node: Expr) -> Expr | None:
         if node not in nodes:
@@ -203,8 +209,12 @@ def _is_multiplied_out(bare: _BareNumber) -> bool:
     """sympy turns 2·(1 + 3δ) into 2 + 6δ."""
     if bare.node.op != "add":
         return False
-    sizes = [float(coefficient_of(term)) for term in bare.node.args if term.symbols]
-    return all(size != 1 and is_whole(size / bare.size) for size in sizes)
+    for term in bare.node.args:
+        if term.symbols:
+            size = float(coefficient_of(term))
+            if size == 1 or not is_whole(size / bare.size):
+                return False
+    return True
 
 
 def _spelt(unit: Unit) -> str:

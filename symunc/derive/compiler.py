@@ -137,6 +137,7 @@ class Compiler:
                 raise
             expr = as_sympy_builds(scope.opened(expr))  # a part that cancels to zero agrees with every unit
             unit = self._result_unit(definition, expr)
+        # A quantity without a declared unit only names a part, which the rules read as if it were written out.
         opened = expr
         if definition.unit is None:
             opened = scope.opened(expr)
@@ -148,7 +149,8 @@ class Compiler:
         else:
             with self._quoting_as_typed(definition, unit):
                 equation = self._rules.read(name, expr, unit, declared=definition.unit is not None)
-        self._other_readings += [other_reading(doubt, equation, self._rules) for doubt in equation.doubts]
+        for doubt in equation.doubts:
+            self._other_readings.append(other_reading(doubt, equation, self._rules))
         if is_transparent:
             scope.parts[name] = opened
             self._rules.remember(name, equation.expr)
@@ -162,6 +164,7 @@ class Compiler:
         return Stage(name, finished, gradient(finished), None, definition.place, typed, tuple(equation.choices))
 
     def _prepared(self, expr: Expr, declared: Definition | System) -> Expr:
+        """As the rules take it: with a constant for each quantity(), or, if empirical, between plain numbers."""
         if not declared.empirical:
             return with_logarithms_joined(self._scope.with_constants(expr), self._scope)
         numbers = empirical.between_numbers(expr, self._scope, self._units)
@@ -238,14 +241,14 @@ class Compiler:
             unit = self._scope.unit(name)
             starts.append(value_of(start, unit, self._scope.own_units) * unit.factor)
         equations, residuals, residual_units, choices = [], [], [], []
-        for index, declared in enumerate(system.equations):
-            left, right = (self._prepared(side, system) for side in declared)
+        for index, (left, right) in enumerate(system.equations):
+            left, right = self._prepared(left, system), self._prepared(right, system)
             unit = residual_unit(system, units, left, right, self._scope)
             equation = self._residual(system, difference(left, right), unit)
             for doubt in equation.doubts:  # the other reading is quoted as the unknown's value, and not as a residual
                 other = other_reading(doubt, equation, self._rules)
                 self._other_readings.append(replace(other, unit=self._scope.unit(equation.name), residual=index))
-            left, right = (as_it_stands(side, self._scope) for side in (left, right))
+            left, right = as_it_stands(left, self._scope), as_it_stands(right, self._scope)
             if difference(left, right) != equation.expr:  # the rules have changed it
                 left, right = equation.expr, ZERO
             equations.append((self._rules.finished(left), self._rules.finished(right)))
@@ -263,7 +266,7 @@ class Compiler:
             equations=tuple(equations),
             residuals=tuple(residuals),
             residual_units=tuple(residual_units),
-            gradients=tuple(gradient(residual) for residual in residuals),
+            gradients=tuple(map(gradient, residuals)),
             arguments=tuple(name for name in used if name not in system.names),
             starts=tuple(starts),
             place=system.place,
@@ -282,7 +285,8 @@ class Compiler:
             sides = [self._rules.finished(written_out(side, self._scope)) for side in sides]
         except (ModelError, UndefinedError):
             return None
-        equations = tuple(zip(sides[::2], sides[1::2], strict=True))
+        lefts, rights = sides[::2], sides[1::2]
+        equations = tuple(zip(lefts, rights, strict=True))
         residuals = tuple(typed_difference(left, right) for left, right in equations)
         return replace(stage, equations=equations, residuals=residuals, gradients=tuple(map(gradient, residuals)))
 
@@ -293,9 +297,12 @@ class Compiler:
         name, scope = system.names[0], self._scope
         if system.empirical:
             return self._empirical(name, expr, ONE_UNIT)
-        scales = [scale for argument in expr.symbols if (scale := scope.unit(argument).sole("scale"))]
-        if unit.dimension == TEMPERATURE and scales:
-            unit = parse_unit(scales[0])
+        if unit.dimension == TEMPERATURE:
+            # It is read on its arguments' own scale, so that the rules write no offset into it.
+            for argument in expr.symbols:
+                if scale := scope.unit(argument).sole("scale"):
+                    unit = parse_unit(scale)
+                    break
         equation = self._rules.read(name, expr, unit, declared=False)
         if equation.temperature == "on-scale":
             refuse_kelvins_beside_readings(canonical(scope.opened(expr)), scope)

@@ -68,7 +68,9 @@ class UnitFinder:
 
     def common(self, terms: Sequence[Expr], relation: str) -> Unit:
         """The unit of terms that must agree. Zero agrees with everything."""
-        measured = [(term, self(term)) for term in terms if term != ZERO] or [(ZERO, ONE_UNIT)]
+        measured = [(term, self(term)) for term in terms if term != ZERO]
+        if not measured:
+            return ONE_UNIT
         first, unit = measured[0]
         for term, other in measured[1:]:
             if other is not unit and other.dimension != unit.dimension:
@@ -77,10 +79,14 @@ class UnitFinder:
                     f"{brief(first)}, which is {unit.described()}.",
                     _remedy(first, unit, term, other),
                 )
+        # A long sum has few distinct units, and telling them apart by identity is quick.
         units = list({id(other): other for _, other in measured}.values())
         if not unit.dimension and ONE_UNIT in units and not any(other.has_traits for other in units):
             return ONE_UNIT  # 1 + δ is a plain number, though δ is in per cent
-        return next((other for other in units if other.parts and str(other) != "dB"), unit)
+        for other in units:
+            if other.parts and str(other) != "dB":  # dB + dBm is in dBm
+                return other
+        return unit
 
     def _power(self, expr: Expr) -> Unit:
         base, exponent = expr.args

@@ -27,6 +27,7 @@ from symunc.units.unit import ONE_UNIT, Unit
 
 _HIGHEST_POWER = 4  # nobody converts a higher power of a unit by hand
 _LARGEST_COUNT = 100  # a whole number up to this is likelier a count of periods or sheets than a conversion
+_SECONDS_IN_A_MINUTE = 60  # the one such number that is likelier a conversion
 _SMALLEST_CONVERSION = 3  # a smaller factor is likelier a coefficient; km/h has 3.6
 _LARGEST_DENOMINATOR = 10**15  # enough to recover a unit's exact size from its decimal
 _PER_DEGREE = {"′": 60, "″": 3600}
@@ -159,7 +160,7 @@ def _may_convert(factor: Decimal) -> bool:
     if not factor:
         return False
     size = float(max(factor, 1 / factor))
-    is_count = size <= _LARGEST_COUNT and is_whole(size) and round(size) != 60
+    is_count = size <= _LARGEST_COUNT and is_whole(size) and round(size) != _SECONDS_IN_A_MINUTE
     return size > _SMALLEST_CONVERSION and not is_count
 
 

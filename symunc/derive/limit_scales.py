@@ -35,6 +35,7 @@ def doubtful_limits(model: Declarations, derivation: Derivation) -> Iterator[Fin
         value = derivation.values[name] / unit.factor
         is_cold = not unit.sole("scale") and derivation.values[name] < HOTTEST_DIFFERENCE and name not in inputs
         is_nearer = abs(value - as_difference) < abs(value - as_temperature)
+        # Either the result is too cold for a temperature, or the limit suits it better as a difference.
         is_doubtful = is_cold or is_nearer
         if unit.sole("scale") and own.sole("scale"):  # °C and °F lie too close for the value to tell
             is_doubtful = measure.may_be_difference

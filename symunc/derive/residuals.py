@@ -14,7 +14,9 @@ from symunc.units.unit import ONE_UNIT, Unit
 
 
 def difference(left: Expr, right: Expr) -> Expr:
-    return add([left, *(multiply([MINUS_ONE, term]) for term in right.parts("add"))])
+    """With like terms collected."""
+    subtracted = [multiply([MINUS_ONE, term]) for term in right.parts("add")]
+    return add([left, *subtracted])
 
 
 def typed_difference(left: Expr, right: Expr) -> Expr:

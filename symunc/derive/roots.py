@@ -1,4 +1,4 @@
-"""Solving implicit equations, and the sensitivities of their solution."""
+"""Solving implicit equations, by Newton's method and a search for the root nearest to the start."""
 
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal, DecimalException, localcontext
@@ -63,7 +63,10 @@ def _root_within(stage: ImplicitStage, values: Mapping[str, Decimal], reach: Dec
     distances += [reach * cell / _CELLS for cell in range(1, _CELLS + 1)]
     guesses = []
     for side in (1, -1):
-        points = [(x, residual(x)) for x in (start, *(start + side * distance for distance in distances))]
+        points = [(start, residual(start))]
+        for distance in distances:
+            x = start + side * distance
+            points.append((x, residual(x)))
         guesses += _brackets(points)
     for near, far in sorted(guesses, key=lambda guess: abs(guess[0] - start))[:_MOST_GUESSES]:
         try:
@@ -136,8 +139,9 @@ def solve(stage: ImplicitStage, values: Mapping[str, Decimal], start: Sequence[D
         size = _norm(step, reach)
         if size < NOISE:
             return dict(zip(stage.names, _polished(point, step, reach), strict=True))
-        if previous is not None and size < _NEARLY_THERE and size > previous * _SINGULAR_RATE:
-            if any(then and abs(now) > _VANISHED * abs(then) for now, then in zip(residuals, at_start, strict=True)):
+        converges_slowly = previous is not None and previous * _SINGULAR_RATE < size < _NEARLY_THERE
+        if converges_slowly:
+            if not _have_vanished(residuals, at_start):
                 break  # the steps also dwindle towards the edge of a domain, as for √y = −1
             raise singular(stage)
         moved = _damped(stage, values, point, step, inverted, reach)
@@ -148,6 +152,13 @@ def solve(stage: ImplicitStage, values: Mapping[str, Decimal], start: Sequence[D
         f"No root was found for {unknowns} from the given start.",
         "Check that the equation has a solution, and give a start= near it.",
     )
+
+
+def _have_vanished(residuals: Sequence[Decimal], at_start: Sequence[Decimal]) -> bool:
+    for now, then in zip(residuals, at_start, strict=True):
+        if then and abs(now) > _VANISHED * abs(then):
+            return False
+    return True
 
 
 def jacobian(stage: ImplicitStage, evaluate: Evaluator) -> list[list[Decimal]]:
@@ -169,7 +180,12 @@ def _at(stage: ImplicitStage, values: Mapping[str, Decimal], point: Sequence[Dec
 
 
 def _norm(step: Sequence[Decimal], reach: Sequence[Decimal]) -> Decimal:
-    return max((abs(move) / size for move, size in zip(step, reach, strict=True) if move), default=NIL)
+    """The largest move of an unknown, as a share of its size."""
+    largest = NIL
+    for move, size in zip(step, reach, strict=True):
+        if move:
+            largest = max(largest, abs(move) / size)
+    return largest
 
 
 def _polished(point: Sequence[Decimal], step: Sequence[Decimal], reach: Sequence[Decimal]) -> list[Decimal]:
@@ -191,6 +207,7 @@ def _damped(
     inverted: Sequence[Sequence[Decimal]],
     reach: Sequence[Decimal],
 ) -> list[Decimal] | None:
+    """The point after the step, halved until the correction from there is smaller; None if it never is."""
     scales = [size or UNITY for size in reach]
     for halving in range(_HALVINGS):
         trial = [value - move / 2**halving for value, move in zip(point, step, strict=True)]
