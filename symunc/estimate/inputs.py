@@ -41,9 +41,10 @@ def evaluate_inputs(
     small_sample_factor: Callable[[int], Decimal],
     fitted: Callable[[Fit, Declarations], FitResult] = fit,
 ) -> Inputs:
-    units = {
-        quantity.name: parse_unit(quantity.unit or "", model.units) for quantity in (*model.constants, *model.inputs)
-    }
+    """`small_sample_factor` is the convention's, by the number of readings. `fitted` may supply a fit already made."""
+    units = {}
+    for quantity in (*model.constants, *model.inputs):
+        units[quantity.name] = parse_unit(quantity.unit or "", model.units)
     measured = evaluate_measured(model, units, small_sample_factor)
     estimates, components = dict(measured.estimates), dict(measured.components)
     inheritance = None
@@ -53,12 +54,14 @@ def evaluate_inputs(
     for declared in model.fits:
         with located(declared.place):
             fits.append(fitted(declared, model))
-    groups = [_read_together(names, measured) for names in measured.groups] + [result.group for result in fits]
+    groups = [_read_together(names, measured) for names in measured.groups]
+    for result in fits:
+        groups.append(result.group)
     links = []
     for group in groups:
         links += links_of(group)
         for name in group.names:
-            if not components[name]:
+            if not components[name]:  # the members of a fit's group have only what the fit gives them
                 estimates[name], components[name] = group.estimates[name], [group.component(name)]
     for curve in model.characteristics:
         links += _add_lookups(curve, estimates, components)
@@ -74,17 +77,18 @@ def evaluate_inputs(
 
 def _read_together(names: Sequence[str], measured: Measured) -> Group:
     """The means of readings that were taken in rows (GUM 5.2.3)."""
-    type_a = {name: measured.components[name][0] for name in names}
-    return Group(
-        origin="simultaneous",
-        estimates={name: measured.estimates[name] for name in names},
-        u={name: part.u / part.small_sample_factor for name, part in type_a.items()},
-        correlations={(link.first, link.second): link.r for link in simultaneous_links(names, measured.statistics)},
-        dof=type_a[names[0]].dof,
-    )
+    estimates, u = {}, {}
+    for name in names:
+        type_a = measured.components[name][0]
+        estimates[name] = measured.estimates[name]
+        u[name] = type_a.u / type_a.small_sample_factor
+    correlations = {(link.first, link.second): link.r for link in simultaneous_links(names, measured.statistics)}
+    dof = measured.components[names[0]][0].dof  # all have the same number of readings
+    return Group("simultaneous", estimates, u, correlations, dof)
 
 
 def simultaneous_links(group: Sequence[str], statistics: Mapping[str, Statistics]) -> Iterator[Link]:
+    """The sample correlation of each pair, which is also that of their means."""
     for first, second in combinations(group, 2):
         a, b = statistics[first], statistics[second]
         r = correlation(series.sum_of_products(a.kept, b.kept), (a.squares * b.squares).sqrt())
@@ -95,21 +99,27 @@ def _add_lookups(
     curve: Characteristic, estimates: dict[str, Decimal], components: dict[str, list[EvaluatedComponent]]
 ) -> list[Link]:
     """Under the deterministic methods, u and the limit follow the straight line between the control points."""
-    lookups = {lookup.name: lookup.position for lookup in curve.lookups if lookup.name}
     points = Uncertainties({name: components.get(name, []) for name in curve.points}, [])
     signs = {}
-    for name, position in lookups.items():
-        index, kappa = locate_position(curve.positions, position)
-        weights = dict(zip(curve.points[index : index + 2], (decimal(1 - kappa), decimal(kappa)), strict=True))
-        estimates[name] = clean_sum(weight * estimates[point] for point, weight in weights.items())
-        u = clean_sum(weight * points.u[point] for point, weight in weights.items())
-        bounds = []
-        for point, weight in weights.items():
-            bounds += [weight * part.bound for part in points.components[point]]
-        dof = min(points.dof({point: UNITY}) for point, weight in weights.items() if weight)
-        components[name] = [EvaluatedComponent(name, "lookup", abs(u), dof, limit=abs(clean_sum(bounds)))]
+    for lookup in curve.lookups:
+        name = lookup.name
+        if not name:
+            continue
+        index, kappa = locate_position(curve.positions, lookup.position)
+        neighbours = curve.points[index : index + 2]
+        value_terms, u_terms, limit_terms, dofs = [], [], [], []
+        for point, weight in zip(neighbours, (decimal(1 - kappa), decimal(kappa)), strict=True):
+            value_terms.append(weight * estimates[point])
+            u_terms.append(weight * points.u[point])
+            for part in points.components[point]:
+                limit_terms.append(weight * part.bound)
+            if weight:
+                dofs.append(points.dof({point: UNITY}))
+        u = clean_sum(u_terms)
+        estimates[name] = clean_sum(value_terms)
+        components[name] = [EvaluatedComponent(name, "lookup", abs(u), min(dofs), limit=abs(clean_sum(limit_terms)))]
         signs[name] = u.compare(0)  # beyond the control points, the line of u may pass through zero
-    if not CURVE_METHODS[curve.method]:
+    if not CURVE_METHODS[curve.method]:  # the r that the method prescribes between the values read
         return []
     with located(curve.place):
         limits.enforce(len(signs), limits.CORRELATED_INPUTS, "values read from one characteristic", "Split the model.")
@@ -122,6 +132,7 @@ def _declared_links(
     components: Mapping[str, list[EvaluatedComponent]],
     links: Sequence[Link],
 ) -> list[Link]:
+    """Those of model.correlate (GUM 5.2.2). `links` are the ones that the data have already given."""
     taken = {frozenset((link.first, link.second)) for link in links}
     declared_links = []
     for declared in model.correlations:
@@ -135,7 +146,7 @@ def _declared_links(
             taken.add(pair)
             if declared.covariance is not None:
                 covariance = size_of(declared.covariance, units[first] * units[second], NIL, model.units)
-                largest = quadrature(c.u for c in components[first]) * quadrature(c.u for c in components[second])
+                largest = _total_u(components[first]) * _total_u(components[second])
                 if covariance.relative or abs(covariance.value) > largest * _COVARIANCE_SLACK:
                     raise ModelError(
                         f"This covariance of {first} and {second} gives no correlation from −1 to 1.",
@@ -146,7 +157,12 @@ def _declared_links(
     return declared_links
 
 
+def _total_u(parts: Sequence[EvaluatedComponent]) -> Decimal:
+    return quadrature(part.u for part in parts)
+
+
 def _require_possible(uncertainties: Uncertainties) -> None:
+    """Correlations from data always can hold together, so only sets with a declared one are checked."""
     for block in uncertainties.blocks():
         members = dict.fromkeys(block)
         declared = [link for link in uncertainties.links_within(members) if link.origin == "declared"]
@@ -165,6 +181,7 @@ def _require_possible(uncertainties: Uncertainties) -> None:
 
 
 def _perfect_fits(fits: Sequence[FitResult]) -> Iterator[Finding]:
+    """Points that lie exactly on the curve give s = 0, and so coefficients that look exact."""
     for result in fits:
         if result.dof.is_finite() and not result.chi_squared:
             yield Finding("no-spread", "fit", {"x": result.declared.names})

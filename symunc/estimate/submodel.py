@@ -9,7 +9,10 @@ from symunc.model.declarations.whole import Declarations
 
 def names_behind(model: Declarations, names: Iterable[str]) -> set[str]:
     """These quantities and all that their equations use, however indirectly."""
-    arguments = {item.name: item.expr.symbols for item in model.definitions if item.expr is not None}
+    arguments = {}
+    for definition in model.definitions:
+        if definition.expr is not None:
+            arguments[definition.name] = definition.expr.symbols
     for system in model.systems:
         used = system.names  # its unknowns are solved together
         for side in chain.from_iterable(system.equations):
