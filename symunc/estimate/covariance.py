@@ -49,15 +49,23 @@ class VarianceTerm:
 
 def effective_dof(terms: Iterable[VarianceTerm]) -> Decimal:
     """Welch-Satterthwaite degrees of freedom (GUM G.4.1). The formula holds only for independent terms."""
-    terms = list(terms)
-    spread = sum((term.variance**2 / term.dof for term in terms if term.dof.is_finite()), NIL)
-    if not spread:
+    variance = denominator = NIL
+    for term in terms:
+        variance += term.variance
+        if term.dof.is_finite():
+            denominator += term.variance**2 / term.dof
+    if not denominator:
         return INFINITY
-    return sum((term.variance for term in terms), NIL) ** 2 / spread
+    return variance**2 / denominator
+
+
+def total_variance(terms: Iterable[VarianceTerm]) -> Decimal:
+    return sum((term.variance for term in terms), NIL)
 
 
 def clusters(items: Iterable[_Item], pairs: Iterable[tuple[_Item, _Item]]) -> list[list[_Item]]:
     """The sets of items that the pairs connect, each in the items' order."""
+    # Union-find: each item points towards the one that stands for its set.
     leaders = {item: item for item in items}
 
     def leader(item: _Item) -> _Item:
@@ -72,6 +80,11 @@ def clusters(items: Iterable[_Item], pairs: Iterable[tuple[_Item, _Item]]) -> li
     for item in leaders:
         found.setdefault(leader(item), []).append(item)
     return list(found.values())
+
+
+def connecting_pairs(items: Sequence[_Item]) -> list[tuple[_Item, _Item]]:
+    """The first with each of the others, which is enough to put them all into one cluster."""
+    return [(items[0], other) for other in items[1:]]
 
 
 def _linked_sets(pairs: Sequence[tuple[str, str]]) -> list[list[str]]:
@@ -110,6 +123,7 @@ class Uncertainties:
         self._all_infinite = all(part.dof.is_infinite() for part in chain.from_iterable(components.values()))
 
     def rescaled(self, factor: Callable[[EvaluatedComponent], Decimal]) -> "Uncertainties":
+        """With each component's u times its factor, and the same correlation coefficients."""
         scaled = {}
         for name, parts in self.components.items():
             scaled[name] = [replace(part, u=part.u * factor(part)) for part in parts]
@@ -135,6 +149,7 @@ class Uncertainties:
         return self.covariance_of(link) / product
 
     def links_within(self, names: Mapping[str, object]) -> Iterator[Link]:
+        """The correlations whose two inputs are both among these."""
         if not self._links_from:
             return
         for name in names:
@@ -156,17 +171,20 @@ class Uncertainties:
         variances = {}
         for names in _linked_sets(pairs):
             terms = [(c[name] * self.u[name]) ** 2 for name in names]
-            terms += [self.cross_term(link, c) for link in links if link.first in names]
+            for link in links:
+                if link.first in names:
+                    terms.append(self.cross_term(link, c))
             names.sort(key=self.group_of[names[0]].names.index)
             variances[tuple(names)] = max(clean_sum(terms), NIL)
         return variances
 
     def cross_term(self, link: Link, c: Sensitivities) -> Decimal:
+        """2cᵢcⱼu(xᵢ, xⱼ)."""
         return 2 * c[link.first] * c[link.second] * self.covariance_of(link)
 
     def covariance(self, first: Sensitivities, second: Sensitivities) -> Decimal:
         """ΣΣ aᵢbⱼu(xᵢ, xⱼ), for two quantities with the sensitivities a and b (GUM F.1.2.3, H.2.3)."""
-        if len(second) < len(first):
+        if len(second) < len(first):  # the loops go over the shorter one
             first, second = second, first
         u = self.u
         terms = [c * second[name] * u[name] * u[name] for name, c in first.items() if name in second]
@@ -178,9 +196,11 @@ class Uncertainties:
         return clean_sum(terms)
 
     def combined(self, c: Sensitivities) -> Decimal:
+        """The combined standard uncertainty, to first order (GUM 5.2.2)."""
         return max(self.covariance(c, c), NIL).sqrt()
 
     def uncorrelated(self, c: Sensitivities) -> Decimal:
+        """What it would be without the correlations (GUM 5.1.2)."""
         return quadrature(value * self.u[name] for name, value in c.items())
 
     def dof(self, c: Sensitivities) -> Decimal:
@@ -189,12 +209,17 @@ class Uncertainties:
         return effective_dof(self.terms(c))
 
     def terms(self, c: Sensitivities) -> list[VarianceTerm]:
-        """A group is one term with its joint variance (Willink, Metrologia 44, 2007)."""
+        """The variance in independent terms, as the Welch-Satterthwaite formula needs it.
+
+        Correlated components are one term with their joint variance. For a group that is the rule of Willink
+        (Metrologia 44, 2007); for a declared correlation it is an approximation.
+        """
         variances: dict[EvaluatedComponent, Decimal] = {}
         for name, value in c.items():
             for part in self.components[name]:
                 if variance := (value * part.u) ** 2:
                     variances[part] = variance
+        # Find which components belong together, and note one of them for each correlation that joins them.
         pairs = self._pairs_in_groups(variances)
         first_joined: dict[Link, EvaluatedComponent] = {}
         for link in self.links_within(c):
@@ -202,7 +227,7 @@ class Uncertainties:
                 continue
             if members := [part for part in self._joined_by(link) if part in variances]:
                 first_joined[link] = members[0]
-                pairs += [(members[0], other) for other in members[1:]]
+                pairs += connecting_pairs(members)
         if not pairs and not first_joined:
             return [VarianceTerm((part,), variance, part.dof) for part, variance in variances.items()]
 
@@ -213,7 +238,10 @@ class Uncertainties:
         links_in: dict[int, list[Link]] = {}
         for link, part in first_joined.items():
             links_in.setdefault(index_of[part], []).append(link)
-        return [self._joint_term(tuple(joined), links_in.get(index, []), c) for index, joined in enumerate(joined_sets)]
+        terms = []
+        for index, members in enumerate(joined_sets):
+            terms.append(self._joint_term(tuple(members), links_in.get(index, []), c))
+        return terms
 
     def _joint_term(
         self, members: tuple[EvaluatedComponent, ...], links: Sequence[Link], c: Sensitivities
@@ -250,8 +278,10 @@ class Uncertainties:
         """The sets of inputs that share a group or a correlation, which Monte Carlo must draw jointly."""
         pairs = []
         for group in self.groups:
-            pairs += [(group.names[0], name) for name in group.names[1:]]
-        pairs += [(link.first, link.second) for link in self.links if self.covariance_of(link)]
+            pairs += connecting_pairs(group.names)
+        for link in self.links:
+            if self.covariance_of(link):
+                pairs.append((link.first, link.second))
         return _linked_sets(pairs)
 
     def drawn_components(self, name: str) -> Sequence[EvaluatedComponent]:
@@ -272,7 +302,8 @@ class Uncertainties:
         """The sets of inputs that are correlated with one another."""
         pairs = []
         for name, linked in self.covariances.items():
-            pairs += [(name, other) for other in linked]
+            for other in linked:
+                pairs.append((name, other))
         return clusters(self.covariances, pairs)
 
     def factor(self, block: Sequence[str]) -> list[dict[str, Decimal]] | None:
@@ -292,7 +323,10 @@ class Uncertainties:
     @cached_property
     def variations(self) -> list[dict[str, Decimal]]:
         """The columns of L, where L Lᵀ is the covariance matrix of all inputs."""
-        columns = [{name: u} for name, u in self.u.items() if u and name not in self.covariances]
+        columns = []
+        for name, u in self.u.items():
+            if u and name not in self.covariances:
+                columns.append({name: u})
         for block in self.blocks():
             columns += self.factor(block) or []
         return columns

@@ -15,7 +15,15 @@ from symunc.algebra.numeric import NIL, UNITY, clean_sum
 from symunc.classes import dataclass
 from symunc.errors import ModelError, located
 from symunc.estimate.component import EvaluatedComponent
-from symunc.estimate.covariance import Link, Sensitivities, Uncertainties, VarianceTerm, clusters, effective_dof
+from symunc.estimate.covariance import (
+    Link,
+    Sensitivities,
+    Uncertainties,
+    VarianceTerm,
+    clusters,
+    effective_dof,
+    total_variance,
+)
 from symunc.estimate.groups import Group, correlation
 from symunc.estimate.source_inputs import SHORTER_CHAIN, Ancestor, evaluate_sources, key_of
 from symunc.findings import Fact, Finding
@@ -37,14 +45,15 @@ class Inheritance:
     @cached_property
     def families(self) -> list[list[str]]:
         """The sets of results that have an ancestor, or correlated ancestors, in common."""
-        stands_for: dict[str, str] = {}
+        first_of_block: dict[str, str] = {}  # correlated ancestors count as one
         for block in self.behind.drawn_together():
-            stands_for.update(dict.fromkeys(block, block[0]))
-        first_heir: dict[str, str] = {}
+            first_of_block.update(dict.fromkeys(block, block[0]))
+        first_user: dict[str, str] = {}  # of each ancestor; every later result that uses it is paired with that one
         pairs = []
         for name, slopes in self.sensitivities.items():
             for key in slopes:
-                pairs.append((first_heir.setdefault(stands_for.get(key, key), name), name))
+                ancestor = first_of_block.get(key, key)
+                pairs.append((first_user.setdefault(ancestor, name), name))
         return clusters(self.sensitivities, pairs)
 
     def superposed(self, c: Sensitivities) -> dict[str, Decimal]:
@@ -56,6 +65,7 @@ class Inheritance:
         return {key: clean_sum(terms) for key, terms in paths.items()}
 
     def links(self) -> list[Link]:
+        """The correlations of the results through their common ancestors (GUM F.1.2.3)."""
         found = []
         for family in self.families:
             u = {name: self.behind.combined(self.sensitivities[name]) for name in family}
@@ -72,10 +82,15 @@ class Inheritance:
         return parts
 
     def component(self, name: str, report: SourceReport) -> EvaluatedComponent:
+        """A result as one component. It keeps the shape of a distribution only if just one stands behind it."""
         c = self.sensitivities[name]
         u, plain_u = self.behind.combined(c), self.behind.unscaled.combined(c)
         parts = self.components_behind(name)
-        uncertain = [part for part in parts if part.u]
+        uncertain, largest_error = [], NIL
+        for part in parts:
+            largest_error += abs(c[part.input]) * part.bound
+            if part.u:
+                uncertain.append(part)
         shape = COMBINED
         if len(uncertain) == 1 and not uncertain[0].offset:
             shape = uncertain[0].shape
@@ -90,7 +105,7 @@ class Inheritance:
             shape,
             source=report.number or report.title,
             small_sample_factor=factor,
-            largest_error=sum((abs(c[part.input]) * part.bound for part in parts), NIL),
+            largest_error=largest_error,
         )
 
 
@@ -152,7 +167,7 @@ class InheritedUncertainties(Uncertainties):
         if len(parts) == 1:
             return VarianceTerm(parts, (c[parts[0].input] * parts[0].u) ** 2, parts[0].dof)
         terms = self.inheritance.behind.terms(self.inheritance.superposed(c))
-        return VarianceTerm(parts, sum((term.variance for term in terms), NIL), effective_dof(terms))
+        return VarianceTerm(parts, total_variance(terms), effective_dof(terms))
 
     def drawn_together(self) -> list[list[str]]:
         """The results are not drawn, but computed from their ancestors."""
@@ -166,14 +181,17 @@ class InheritedUncertainties(Uncertainties):
     def by_type(self, name: str) -> Sequence[EvaluatedComponent]:
         if name not in self._family_of:
             return self.components[name]
-        terms = self.inheritance.behind.terms(self.inheritance.sensitivities[name])
-        type_a = [term for term in terms if is_type_a(term)]
-        type_b = [term for term in terms if not is_type_a(term)]
-        parts = []
-        for kind, members in (("readings", type_a), (SOURCE, type_b)):
-            u = sum((term.variance for term in members), NIL).sqrt()
-            parts.append(EvaluatedComponent(name, kind, u, effective_dof(members)))
-        return parts
+        type_a, type_b = [], []
+        for term in self.inheritance.behind.terms(self.inheritance.sensitivities[name]):
+            if is_type_a(term):
+                type_a.append(term)
+            else:
+                type_b.append(term)
+        # The kinds are there to give each its type.
+        return [
+            EvaluatedComponent(name, "readings", total_variance(type_a).sqrt(), effective_dof(type_a)),
+            EvaluatedComponent(name, SOURCE, total_variance(type_b).sqrt(), effective_dof(type_b)),
+        ]
 
 
 def is_type_a(term: VarianceTerm) -> bool:
@@ -199,6 +217,7 @@ def inherit(
 
 
 def _by_key(use: Use, order: Mapping[str, int]) -> dict[str, Decimal]:
+    """A result's sensitivities, in the order of the ancestors."""
     slopes = {}
     for sha256, named in use.sensitivities.items():
         for name, c in named.items():
@@ -212,7 +231,8 @@ def _work(model: Declarations, inheritance: Inheritance) -> int:
     for family in inheritance.families:
         size = 0
         for name in family:
-            size += sum(1 + len(covariances.get(key, ())) for key in inheritance.sensitivities[name])
+            for key in inheritance.sensitivities[name]:
+                size += 1 + len(covariances.get(key, ()))
         work += size
         if len(family) > 1:
             work += size * (len(family) + len(model.definitions))

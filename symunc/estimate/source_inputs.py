@@ -75,6 +75,7 @@ def evaluate_sources(
 
 
 def _observed(key: str, observed: Observed, small_sample_factor: Callable[[int], Decimal]) -> EvaluatedComponent:
+    """What the source evaluated from its own data. The small-sample factor is that of this model's convention."""
     factor = UNITY
     if observed.count is not None:
         factor = small_sample_factor(observed.count)
@@ -101,8 +102,11 @@ def _groups(
     """Their correlations are among the report's links."""
     for stated in report.groups:
         keys = [key_of(report.sha256, name) for name in stated.names]
-        estimates = {key: ancestors[key].declared.value * ancestors[key].unit.factor for key in keys}
-        u = {key: components[key][0].u / components[key][0].small_sample_factor for key in keys}
+        estimates, u = {}, {}
+        for key in keys:
+            ancestor, observed = ancestors[key], components[key][0]
+            estimates[key] = ancestor.declared.value * ancestor.unit.factor
+            u[key] = observed.u / observed.small_sample_factor
         yield Group(stated.origin, estimates, u, {}, components[keys[0]][0].dof)
 
 
