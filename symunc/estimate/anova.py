@@ -52,11 +52,19 @@ class Anova:
 
     @cached_property
     def squares_of_means(self) -> Decimal:
-        return sum((clean_sum([batch.mean, -self.mean_of_means]) ** 2 for batch in self.batches), NIL)
+        """Σ(x̄ⱼ − their mean)², in which every group counts alike."""
+        squares = NIL
+        for batch in self.batches:
+            squares += clean_sum([batch.mean, -self.mean_of_means]) ** 2
+        return squares
 
     @cached_property
     def squares_between(self) -> Decimal:
-        return sum((batch.count * clean_sum([batch.mean, -self.grand_mean]) ** 2 for batch in self.batches), NIL)
+        """Σnⱼ(x̄ⱼ − x̄)², about the mean of all readings."""
+        squares = NIL
+        for batch in self.batches:
+            squares += batch.count * clean_sum([batch.mean, -self.grand_mean]) ** 2
+        return squares
 
     @cached_property
     def squares_within(self) -> Decimal:
@@ -105,6 +113,7 @@ class Anova:
 
     @property
     def s_between(self) -> Decimal:
+        """The spread of the groups' own means, beyond what the scatter within explains; zero if it explains all."""
         excess = clean_sum([self.mean_square_between, -self.mean_square_within])
         return (max(excess, NIL) / self.effective_size).sqrt()
 
@@ -148,13 +157,7 @@ def analyse_batches(item: Input, own_units: tuple[str, ...]) -> Anova:
         )
     limits.enforce(len(declared.members), limits.QUANTITIES, "groups", "Merge neighbouring groups.")
     samples = [_sample(item.name, number, batch) for number, batch in enumerate(declared.members, 1)]
-    turn = full_turn(item.unit)
-    added = turns_to_add(np.concatenate([sample.rounded for sample in samples]), turn)
-    if turn is None or added is None:
-        turn = None
-    else:
-        ends = np.cumsum([len(sample) for sample in samples])
-        samples = [sample.turned(own, turn) for sample, own in zip(samples, np.split(added, ends[:-1]), strict=True)]
+    samples, turn = _unwrapped(samples, full_turn(item.unit))
     unit = parse_unit(item.unit or "", own_units)
     found = []
     for batch, sample in zip(declared.members, samples, strict=True):
@@ -172,6 +175,18 @@ def analyse_batches(item: Input, own_units: tuple[str, ...]) -> Anova:
             "Give the readings as one plain list.",
         )
     return anova
+
+
+def _unwrapped(samples: list[Sample], turn: Decimal | None) -> tuple[list[Sample], Decimal | None]:
+    """Angles are unwrapped over all groups at once. The turn is returned only if they were."""
+    added = turns_to_add(np.concatenate([sample.rounded for sample in samples]), turn)
+    if turn is None or added is None:
+        return samples, None
+    unwrapped, start = [], 0
+    for sample in samples:
+        unwrapped.append(sample.turned(added[start : start + len(sample)], turn))
+        start += len(sample)
+    return unwrapped, turn
 
 
 def _sample(name: str, number: int, batch: Batch) -> Sample:

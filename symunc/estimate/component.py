@@ -106,6 +106,7 @@ def stated_component(
             parameters[key] = Size(plain.value, plain)
         else:
             parameters[key] = size_of(amount, unit, estimate, own_units)
+    # An interval at a level of confidence is divided by its quantile (GUM 4.3.4), Student's if ν is stated.
     if "p" in parameters:
         k = two_sided_quantile(parameters["p"].value, dof)
         parameters["k"] = Size(k, Stated(k, ONE_UNIT))
@@ -113,7 +114,7 @@ def stated_component(
     _require_fitting_unit(name, kind, unit, own_units)
     kind.require_sensible(values)
     count = None
-    if "n" in values:
+    if "n" in values:  # the summary of a series
         count, dof = int(values["n"]), values["n"] - 1
 
     def worked_out(formula: Expr | None) -> Decimal | None:

@@ -12,7 +12,7 @@ from symunc.errors import ModelError, located
 from symunc.estimate.anova import Anova, analyse_batches
 from symunc.estimate.autocorrelation import Autocorrelation
 from symunc.estimate.component import EvaluatedComponent, stated_component
-from symunc.estimate.covariance import clusters
+from symunc.estimate.covariance import clusters, connecting_pairs
 from symunc.estimate.type_a import Statistics, evaluate_readings
 from symunc.findings import Fact, Finding
 from symunc.model.amounts import Stated, size_of
@@ -79,6 +79,7 @@ def evaluate_measured(
 
 
 def _specifications(item: Input) -> tuple[Specification, ...]:
+    """With between=, the rectangle between the two ends comes first (GUM 4.3.7)."""
     if item.between is None:
         return item.specifications
     ends = {"low": Amount(item.between[0]), "high": Amount(item.between[1])}
@@ -94,7 +95,7 @@ def simultaneous_groups(model: Declarations) -> tuple[tuple[str, ...], ...]:
         with located(declared.place):
             _require_rows({name: options[name] for name in declared.names})
         names += declared.names
-        pairs += [(declared.names[0], other) for other in declared.names[1:]]
+        pairs += connecting_pairs(declared.names)
     groups = clusters(names, pairs)
     for group in groups:
         with located(model.simultaneous[-1].place):
@@ -109,7 +110,8 @@ def _require_rows(readings: Mapping[str, Series | None]) -> None:
         if given is None:
             raise ModelError(f"{name} has no readings to pair.", "Use model.correlate for a known r.")
         found[name] = given
-    if len({len(given.values) for given in found.values()}) > 1:
+    first = next(iter(found.values()))
+    if any(len(given.values) != len(first.values) for given in found.values()):
         listed = ", ".join(f"{name} has {len(given.values)}" for name, given in found.items())
         raise ModelError(f"Simultaneous inputs need the same number of readings: {listed}.", "Give whole rows.")
     if any(given.autocorrelated for given in found.values()):
@@ -118,13 +120,13 @@ def _require_rows(readings: Mapping[str, Series | None]) -> None:
             "Compute the result row by row and declare those values as autocorrelated readings, or state r "
             "with model.correlate.",
         )
-    plain = all(given.estimator == "mean" and given.pooled_s is None for given in found.values())
-    if not plain or len({given.single for given in found.values()}) > 1:
-        raise ModelError(
-            "A covariance from the data needs plain means: no median, maximum or pooled deviation, and "
-            "single= on all inputs or none.",
-            "Drop that option, or state r with model.correlate.",
-        )
+    for given in found.values():
+        if given.estimator != "mean" or given.pooled_s is not None or given.single != first.single:
+            raise ModelError(
+                "A covariance from the data needs plain means: no median, maximum or pooled deviation, and "
+                "single= on all inputs or none.",
+                "Drop that option, or state r with model.correlate.",
+            )
 
 
 def _statistics(model: Declarations, groups: Sequence[Sequence[str]]) -> dict[str, Statistics]:
@@ -139,6 +141,7 @@ def _statistics(model: Declarations, groups: Sequence[Sequence[str]]) -> dict[st
 
 
 def _type_a(name: str, found: Statistics, unit: Unit, own_units: tuple[str, ...]) -> EvaluatedComponent:
+    """From the series' own s with ν = n − 1 (GUM 4.2.3), or from a pooled s with the ν of that (4.2.4)."""
     options, n = found.options, Decimal(found.count)
     if found.autocorrelation:
         return _of_autocorrelated(name, found.autocorrelation, unit)
@@ -182,6 +185,7 @@ def _overlooked_autocorrelations(
     units: Mapping[str, Unit],
     small_sample_factor: Callable[[int], Decimal],
 ) -> Iterator[Finding]:
+    """Each finding quotes the u that allowing for the autocorrelation would give."""
     read_together = set(chain.from_iterable(groups))
     for name, found in statistics.items():
         if overlooked := found.overlooked_autocorrelation():

@@ -17,6 +17,8 @@ _DIXON = (
     *(941, 765, 642, 560, 507, 468, 437, 412, 392, 376, 361, 349, 338, 329),
     *(320, 313, 306, 300, 295, 290, 285, 281, 277, 273, 269, 266, 263, 260),
 )
+_FEWEST_TABULATED = 3
+_MOST_TABULATED = _FEWEST_TABULATED + len(_DIXON) - 1
 GRUBBS_LEVEL = Decimal("0.05")  # two-sided
 
 
@@ -37,11 +39,13 @@ class OutlierTest:
 def dixon(sample: Sample) -> OutlierTest:
     """Dixon's r₁₀: the gap at one end over the range. It assumes normal readings, and two outliers mask each other."""
     values, count = sample.values, len(sample)
-    if count > len(_DIXON) + 2:
+    if count > _MOST_TABULATED:
         raise ModelError(
-            f"Dixon's test is tabulated up to 30 readings, and there are {count}.", 'Use outliers="grubbs".'
+            f"Dixon's test is tabulated up to {_MOST_TABULATED} readings, and there are {count}.",
+            'Use outliers="grubbs".',
         )
-    lowest, second, *_ = ordered = sorted(sample.readings)
+    ordered = sorted(sample.readings)
+    lowest, second = ordered[:2]
     next_highest, highest = ordered[-2:]
     low_gap, high_gap = second - lowest, highest - next_highest
     suspect = int(np.argmax(values))
@@ -55,7 +59,7 @@ def dixon(sample: Sample) -> OutlierTest:
         count,
         suspect,
         statistic,
-        critical=Decimal(_DIXON[count - 3]).scaleb(-3),
+        critical=Decimal(_DIXON[count - _FEWEST_TABULATED]).scaleb(-3),
         operands={"lowest": lowest, "second": second, "next_highest": next_highest, "highest": highest},
     )
 
@@ -71,6 +75,7 @@ def grubbs(sample: Sample) -> OutlierTest:
     statistic = NIL
     if s:
         statistic = abs(sample.reading(suspect) - mean) / s
+    # Any of the n readings could be the outlier, so each gets 1/n of the level.
     t = two_sided_quantile(1 - GRUBBS_LEVEL / count, Decimal(count - 2))
     return OutlierTest(
         "grubbs",

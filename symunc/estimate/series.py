@@ -58,18 +58,22 @@ class Sample:
         """With so many whole turns added to each reading."""
         if len(self) > EXACT_READINGS:
             return Sample(self.values + turns * float(turn), self.offset)
-        pairs = zip(decimals(self.values), turns.tolist(), strict=True)
-        return Sample(np.array([float(value + int(count) * turn) for value, count in pairs]), self.offset)
+        moved = []
+        for value, count in zip(decimals(self.values), turns.tolist(), strict=True):
+            moved.append(float(value + int(count) * turn))
+        return Sample(np.array(moved), self.offset)
 
     def for_sums(self) -> "Sample":
         """The same readings, in the form whose sums take every typed digit and none of the doubles' own rounding."""
         if self.offset or not is_narrow(self.values):
             return self
         if spread_of(self.values) <= EQUAL_WITHIN_ULP * math.ulp(float(np.abs(self.values).max())):
+            # They are all one reading, so their scatter is to be exactly zero.
             plainest = min(np.unique(self.values).tolist(), key=lambda value: len(repr(value)))
             return Sample(np.full(len(self), plainest))
         if len(self) <= EXACT_READINGS:
             return self
+        # A long series is summed in doubles, which hold small differences far better than the readings themselves.
         distinct = np.unique(self.values)
         if len(distinct) > _MOST_DISTINCT:
             return self
@@ -85,11 +89,12 @@ def decimals(values: Numbers) -> list[Decimal]:
 def mean(values: Numbers) -> Decimal:
     if len(values) <= EXACT_READINGS:
         return sum(decimals(values), NIL) / len(values)
+    # Counting from the first reading keeps the doubles' digits for what differs.
     return decimal(values[0]) + decimal(float(np.mean(values - values[0])))
 
 
 def median(values: Numbers) -> Decimal:
-    middle = sorted({(len(values) - 1) // 2, len(values) // 2})
+    middle = sorted({(len(values) - 1) // 2, len(values) // 2})  # one index for an odd count, and else two
     return mean(np.partition(values, middle)[middle])
 
 

@@ -33,7 +33,7 @@ class Estimator:
 
 ESTIMATORS = {
     "mean": Estimator(series.mean, _s / sqrt(_n)),
-    "median": Estimator(series.median, sqrt(PI / 2) * _s / sqrt(_n)),
+    "median": Estimator(series.median, sqrt(PI / 2) * _s / sqrt(_n)),  # the limit for many normal readings
     "max": Estimator(lambda values: decimal(values.max()), _s),
 }
 
@@ -90,16 +90,21 @@ class Statistics:
 
 def evaluate_readings(group: Sequence[Input]) -> dict[str, Statistics]:
     """Evaluate one input, or several that were read together and so lose whole rows."""
-    declared = {item.name: item.series for item in group if item.series is not None}
-    places = {item.name: item.place for item in group}
-    units = {item.name: item.unit for item in group}
-    grounds: dict[str, dict[int, str]] = {name: {} for name in declared}
+    declared, places, units = {}, {}, {}
+    for item in group:
+        if item.series is not None:
+            declared[item.name], places[item.name], units[item.name] = item.series, item.place, item.unit
+
+    # The readings that the author rejects go first, so that no test sees them.
+    grounds: dict[str, dict[int, str]] = {}  # on which each input has lost a row
     keep = np.ones(len(next(iter(declared.values())).values), dtype=bool)
     for name, options in declared.items():
         with located(places[name]):
             _require_enough(name, options)
             grounds[name] = dict.fromkeys(_rejected_rows(name, options, len(group) > 1), "judgement")
             keep[list(grounds[name])] = False
+
+    # Every input is tested once, and on the same rows, so the order of the inputs does not matter.
     tested = keep.copy()
     samples: dict[str, Sample] = {}  # of the tested rows
     unwrapped: dict[str, Unwrapped] = {}
@@ -117,6 +122,7 @@ def evaluate_readings(group: Sequence[Input]) -> dict[str, Statistics]:
             if test.rejects:
                 row = int(np.flatnonzero(tested)[test.suspect])
                 grounds[name][row], keep[row] = test.name, False
+
     removed = np.flatnonzero(~keep).tolist()
     found = {}
     for name, options in declared.items():
