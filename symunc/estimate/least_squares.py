@@ -31,11 +31,11 @@ class Points:
 
     @cached_property
     def x(self) -> Vector:
-        return [value * self.x_unit.factor for value in self.declared.exact_x or decimals(self.declared.x)]
+        return _as_typed_in_si(self.declared.x, self.declared.exact_x, self.x_unit)
 
     @cached_property
     def y(self) -> Vector:
-        return [value * self.y_unit.factor for value in self.declared.exact_y or decimals(self.declared.y)]
+        return _as_typed_in_si(self.declared.y, self.declared.exact_y, self.y_unit)
 
     @property
     def span(self) -> tuple[Decimal, Decimal]:
@@ -56,6 +56,7 @@ class Points:
         """The values made uncorrelated and of equal weight, so that aᵀWb is a plain sum of their products."""
         if self.declared.cov_y is None:
             return [value * root for value, root in zip(column, self._weight_roots, strict=True)]
+        # L⁻¹ times the column, by forward substitution.
         solved: list[Decimal] = []
         for value, row in zip(column, self.cholesky, strict=True):
             solved.append(clean_sum([value, -sum(map(mul, row, solved), NIL)]) / row[-1])
@@ -99,6 +100,18 @@ class Solution:
 
 def in_si(values: Numbers, unit: Unit) -> list[Decimal]:
     return [value * unit.factor for value in decimals(values)]
+
+
+def _as_typed_in_si(values: Numbers, exact: Vector | None, unit: Unit) -> list[Decimal]:
+    """`exact` holds the values where they were typed with more digits than doubles have."""
+    if exact:
+        return [value * unit.factor for value in exact]
+    return in_si(values, unit)
+
+
+def weighted_squares(weights: Vector, values: Vector) -> Decimal:
+    """Σwⱼeⱼ²."""
+    return dot(weights, [value * value for value in values])
 
 
 def products(columns: Sequence[Vector]) -> Matrix:

@@ -10,7 +10,7 @@ from decimal import Decimal
 from symunc.algebra.matrices import Matrix, inverse, times
 from symunc.algebra.numeric import UNITY, clean_sum
 from symunc.errors import ModelError
-from symunc.estimate.least_squares import Points, Solution, Vector, dot, products
+from symunc.estimate.least_squares import Points, Solution, Vector, dot, products, weighted_squares
 
 _WORST_CONDITION = Decimal("1e36")  # beyond it, propagating the covariance would use up the working digits
 
@@ -30,7 +30,7 @@ def fit_polynomial(points: Points) -> Solution:
     cofactors = _cofactors(normal, points.x)
     coefficients = times(cofactors, [sums[f"x{power}y"] for power in powers])
     residuals = residuals_of(points, coefficients)
-    chi_squared = dot(points.weights, [e * e for e in residuals])
+    chi_squared = weighted_squares(points.weights, residuals)
     if powers == (0, 1):
         sums = _about_the_means(sums)
     return Solution(coefficients, cofactors, points.in_y_unit(residuals), chi_squared, sums)
@@ -53,8 +53,11 @@ def _generalised(points: Points) -> Solution:
 def residuals_of(points: Points, coefficients: Vector) -> Vector:
     residuals = []
     for x, y in zip(points.x, points.y, strict=True):
-        terms = zip(coefficients, basis(x, points.declared.powers), strict=True)
-        residuals.append(clean_sum([y, *(-coefficient * power for coefficient, power in terms)]))
+        # One sum of y and all terms, so that what cancels to rounding error comes out as exactly zero.
+        terms = [y]
+        for coefficient, power in zip(coefficients, basis(x, points.declared.powers), strict=True):
+            terms.append(-coefficient * power)
+        residuals.append(clean_sum(terms))
     return residuals
 
 
@@ -69,6 +72,7 @@ def basis(x: Decimal, powers: Sequence[int]) -> list[Decimal]:
 
 
 def _moments(points: Points) -> dict[str, Decimal]:
+    """Σwxᴷ and Σwxᴷy, which are the entries of the normal equations."""
     powers = points.declared.powers
     sums = {}
     terms = list(points.weights)
@@ -81,9 +85,10 @@ def _moments(points: Points) -> dict[str, Decimal]:
 
 
 def _cofactors(normal: Matrix, x: Vector) -> Matrix:
+    """The inverse of the normal matrix, if the points fix every coefficient."""
     count = len(normal)
     cofactors = inverse(normal)
-    if cofactors is not None and all(0 < normal[i][i] * cofactors[i][i] < _WORST_CONDITION for i in range(count)):
+    if cofactors is not None and _is_well_conditioned(normal, cofactors):
         return cofactors
     if len(set(x)) > count:
         raise ModelError(
@@ -96,7 +101,17 @@ def _cofactors(normal: Matrix, x: Vector) -> Matrix:
     )
 
 
+def _is_well_conditioned(normal: Matrix, cofactors: Matrix) -> bool:
+    """By each coefficient's variance inflation factor, which does not depend on the units."""
+    for index in range(len(normal)):
+        inflation = normal[index][index] * cofactors[index][index]
+        if not 0 < inflation < _WORST_CONDITION:
+            return False
+    return True
+
+
 def _about_the_means(sums: dict[str, Decimal]) -> dict[str, Decimal]:
     weight, x, y = sums["x0"], sums["x1"], sums["x0y"]
-    spreads = {"xx": clean_sum([sums["x2"], -x * x / weight]), "xy": clean_sum([sums["x1y"], -x * y / weight])}
-    return {"weight": weight, "x": x, "y": y} | spreads
+    xx = clean_sum([sums["x2"], -x * x / weight])
+    xy = clean_sum([sums["x1y"], -x * y / weight])
+    return {"weight": weight, "x": x, "y": y, "xx": xx, "xy": xy}

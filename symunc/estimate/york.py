@@ -7,13 +7,15 @@ solved in decimals from the least minimum.
 
 from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
 from symunc.algebra.numeric import NIL, NOISE, clean_sum, decimal
 from symunc.classes import dataclass
 from symunc.errors import ModelError
-from symunc.estimate.least_squares import Points, Solution, Vector, dot, in_si
+from symunc.estimate.least_squares import Points, Solution, Vector, dot, in_si, weighted_squares
 from symunc.estimate.polynomials import residuals_of
 from symunc.model.declarations.base import Numbers
 
@@ -42,6 +44,7 @@ class _Sums:
 
 
 def fit_york(points: Points, u_x: Numbers, u_y: Numbers) -> Solution:
+    """The covariance is York's, from the stated uncertainties alone: the residuals do not scale it."""
     x, y = points.x, points.y
     width = max(x) - min(x)
     if not width:
@@ -58,11 +61,13 @@ def fit_york(points: Points, u_x: Numbers, u_y: Numbers) -> Solution:
         _scaled(y_spreads, NIL, height),
     )
     diagonal = height / width
-    slope = _solve(lambda trial: _sums(points, x_spreads, y_spreads, trial), decimal(scan.best()) * diagonal, diagonal)
-    found = _sums(points, x_spreads, y_spreads, slope)
+    sums_at = partial(_sums, points, x_spreads, y_spreads)
+    slope = _solve(sums_at, start=decimal(scan.best()) * diagonal, diagonal=diagonal)
+    found = sums_at(slope)
     if not found.below:
         raise _unsettled()
 
+    # The uncertainties are those of an ordinary weighted line through the adjusted positions x̄ + βⱼ.
     shifts = dot(found.weights, found.betas)
     shift = shifts / found.weight
     centre = found.x / found.weight + shift
@@ -82,7 +87,7 @@ def fit_york(points: Points, u_x: Numbers, u_y: Numbers) -> Solution:
         "centre": centre,
         "spread": spread,
     }
-    chi_squared = dot(found.weights, [e * e for e in residuals])
+    chi_squared = weighted_squares(found.weights, residuals)
     return Solution(coefficients, cofactors, points.in_y_unit(residuals), chi_squared, sums)
 
 
@@ -98,19 +103,22 @@ class _Scan:
         self._u_x, self._u_y = u_x, u_y
 
     def best(self) -> float:
+        """The slope of the least minimum, and of equal minima the greatest slope."""
         with np.errstate(all="ignore"):
             slopes = self._grid()
-            falls = [self._at(slope)[1] > 0 for slope in slopes]
-            minima = []
-            for index in range(len(slopes) - 1):
-                if falls[index] and not falls[index + 1]:
-                    minima.append(self._bisect(slopes[index], slopes[index + 1]))
-            heights = {slope: self._at(slope)[0] for slope in minima}
-            vertical = self._at(slopes[-1])[0]
-        least = min((height for height in heights.values() if np.isfinite(height)), default=np.inf)
-        if not least < vertical:
+            falls = {slope: self._at(slope)[1] > 0 for slope in slopes}
+            minima = {}  # χ² at each
+            for left, right in pairwise(slopes):
+                if falls[left] and not falls[right]:
+                    slope = self._bisect(left, right)
+                    chi_squared, _ = self._at(slope)
+                    if np.isfinite(chi_squared):
+                        minima[slope] = chi_squared
+            of_vertical, _ = self._at(slopes[-1])
+        least = min(minima.values(), default=np.inf)
+        if not least < of_vertical:
             raise _unsettled()
-        return max(slope for slope, height in heights.items() if height <= least * (1 + _TIE))
+        return max(slope for slope, chi_squared in minima.items() if chi_squared <= least * (1 + _TIE))
 
     def _grid(self) -> list[float]:
         decades = np.log10(self._u_y / self._u_x)
@@ -164,16 +172,23 @@ def _solve(sums_at: Callable[[Decimal], _Sums], start: Decimal, diagonal: Decima
 
 
 def _sums(points: Points, u_x: Vector, u_y: Vector, slope: Decimal) -> _Sums:
-    variances = [in_y**2 + (slope * in_x) ** 2 for in_x, in_y in zip(u_x, u_y, strict=True)]
-    if not all(variances):
-        raise _unsettled()
-    weights = [1 / variance for variance in variances]
+    """With wⱼ = 1/[u²(yⱼ) + b²u²(xⱼ)] and βⱼ = wⱼ[(xⱼ − x̄)u²(yⱼ) + b(yⱼ − ȳ)u²(xⱼ)], at the slope b."""
+    weights = []
+    for in_x, in_y in zip(u_x, u_y, strict=True):
+        variance = in_y**2 + (slope * in_x) ** 2
+        if not variance:
+            raise _unsettled()
+        weights.append(1 / variance)
     weight, x_sum, y_sum = sum(weights, NIL), dot(weights, points.x), dot(weights, points.y)
-    dx = [clean_sum([x, -x_sum / weight]) for x in points.x]
-    dy = [clean_sum([y, -y_sum / weight]) for y in points.y]
-    betas = [weights[j] * (dx[j] * u_y[j] ** 2 + slope * dy[j] * u_x[j] ** 2) for j in range(len(weights))]
-    leverages = [w * beta for w, beta in zip(weights, betas, strict=True)]
-    return _Sums(weights, betas, weight, x_sum, y_sum, above=dot(leverages, dy), below=dot(leverages, dx))
+    x_mean, y_mean = x_sum / weight, y_sum / weight
+    betas, above, below = [], [], []
+    for x, y, in_x, in_y, w in zip(points.x, points.y, u_x, u_y, weights, strict=True):
+        dx, dy = clean_sum([x, -x_mean]), clean_sum([y, -y_mean])
+        beta = w * (dx * in_y**2 + slope * dy * in_x**2)
+        betas.append(beta)
+        above.append(w * beta * dy)
+        below.append(w * beta * dx)
+    return _Sums(weights, betas, weight, x_sum, y_sum, clean_sum(above), clean_sum(below))
 
 
 def _unsettled() -> ModelError:
