@@ -43,6 +43,7 @@ class FitResult:
 
     @property
     def spare(self) -> int:
+        """How many more points there are than coefficients."""
         return len(self.residuals) - len(self.coefficients)
 
     @property
@@ -69,10 +70,14 @@ class FitResult:
 
     @cached_property
     def covariance(self) -> Matrix:
+        """Of the coefficients. Relative weights leave its scale open, so s² from the residuals sets it (GUM H.3.2)."""
         if self.declared.is_absolute:
             return self.cofactors
         variance = self.chi_squared / self.spare
-        return [[variance * entry for entry in row] for row in self.cofactors]
+        rows = []
+        for row in self.cofactors:
+            rows.append([variance * entry for entry in row])
+        return rows
 
     @property
     def group(self) -> Group:
@@ -104,6 +109,7 @@ class FitResult:
 
 
 def fit(declared: Fit, model: Declarations) -> FitResult:
+    """A form by Newton's method, a line with errors in x too by York's, and any other polynomial in closed form."""
     check_fit(declared)
     points = _points(declared, model)
     form = None

@@ -17,6 +17,7 @@ from symunc.estimate.least_squares import Vector
 from symunc.model.declarations.base import Numbers
 from symunc.model.declarations.curves import Fit
 from symunc.model.declarations.equations import Definition
+from symunc.model.declarations.inputs import Constant
 from symunc.model.declarations.whole import Declarations
 from symunc.sampling.program import Builder, Program, Register
 from symunc.sampling.translate import Estimates, Translator
@@ -102,7 +103,7 @@ def compile_form(fit: Fit, model: Declarations) -> CompiledForm:
     form = fit.form
     assert form is not None
     constants = [constant for constant in model.constants if constant.name in form.expr.symbols]
-    _require_known_symbols(fit, form.expr, form.variable, [constant.name for constant in constants])
+    _require_known_symbols(fit, form.expr, form.variable, constants)
     compiler = Compiler(model.units)
     for constant in constants:
         compiler.declare(constant.name, constant.unit, constant.value)
@@ -111,7 +112,7 @@ def compile_form(fit: Fit, model: Declarations) -> CompiledForm:
             compiler.declare(item.name, item.unit)
     compiler.declare(form.variable, fit.x_unit)
     result = "y"
-    while result in form.expr.symbols:
+    while result in form.expr.symbols:  # the equation needs a name that is none of its arguments
         result += "_"
     try:
         found = compiler.explicit(Definition(name=result, unit=fit.y_unit, expr=form.expr, typed=form.typed))
@@ -130,8 +131,8 @@ def compile_form(fit: Fit, model: Declarations) -> CompiledForm:
         names=fit.names,
         factors=factors,
         constants={constant.name: constant.value * measures[constant.name].unit.factor for constant in constants},
-        start=[number * factor for number, factor in zip(form.start, factors, strict=True)],
-        solution=[number * factor for number, factor in zip(form.solution, factors, strict=True)],
+        start=_in_si(form.start, factors),
+        solution=_in_si(form.solution, factors),
         typed=found.typed,
     )
     largest_x = decimal(fit.x.max()) * measures[form.variable].unit.factor
@@ -154,9 +155,12 @@ def _refuse_other_readings(readings: Sequence[OtherReading], evaluate: Evaluator
             )
 
 
-def _require_known_symbols(fit: Fit, expr: Expr, variable: str, constants: Sequence[str]) -> None:
+def _require_known_symbols(fit: Fit, expr: Expr, variable: str, constants: Sequence[Constant]) -> None:
+    known = {variable, *fit.names}
+    for constant in constants:
+        known.add(constant.name)
     for name in expr.symbols:
-        if name not in (variable, *fit.names, *constants):
+        if name not in known:
             raise ModelError(
                 f"The form uses {name}, which is neither one of its arguments nor a constant.",
                 "A form may hold only those of model.constant. Fit what an uncertain quantity is part of as one "
@@ -167,6 +171,10 @@ def _require_known_symbols(fit: Fit, expr: Expr, variable: str, constants: Seque
             f"The form {brief(expr)} does not depend on {', '.join(unused)}.",
             "Use each of its arguments, or fit fewer coefficients.",
         )
+
+
+def _in_si(coefficients: Vector, factors: Vector) -> Vector:
+    return [number * factor for number, factor in zip(coefficients, factors, strict=True)]
 
 
 def _nudged(coefficients: Vector, index: int) -> Vector:

@@ -55,7 +55,10 @@ class SumOfSquares:
         triangle = _triangle(self._whitened(rows))
         if triangle is None:
             return None
-        return _from_columns([[decimal(entry) for entry in column] for column in triangle.T.tolist()], residuals)
+        columns: list[Vector] = []
+        for column in triangle.T.tolist():
+            columns.append([decimal(entry) for entry in column])
+        return _from_columns(columns, residuals)
 
     def in_decimals(self, coefficients: Vector) -> Linearised | None:
         points, rows = self._points, []

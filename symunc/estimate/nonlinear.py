@@ -31,6 +31,7 @@ _FEWEST_EVALUATIONS = 100  # enough from a fair start, however long the series i
 _LEAST_GAIN = 1e-13
 _LEAST_GAIN_OF_A_POINT = 1e-5
 _KEPT_SHARE = 1e-4  # of a coefficient's uncertainty; the search's later digits would differ between machines
+_LEAST_DIGITS = 6  # of a declared solution, since messages quote that many
 _NEWTON_STEPS = 20  # from next to the minimum, a few are enough
 # Distances from the minimum are in standard uncertainties, as the residuals give them.
 _NEAR = 0.1  # a declared solution that is farther off was not this minimum
@@ -41,6 +42,7 @@ _PROBE = 1e-4  # the step of the differences that give the curvature
 # Shares of the size of the data.
 _DOUBLE_NOISE = 1e-15
 _DECIMAL_NOISE = 1e-40
+_SEARCH_NOISE = 1000 * _DOUBLE_NOISE  # what the search may leave, even where the points lie on the curve
 _LEAST_SINGULAR_VALUE = 1e-10  # of the Jacobian with columns of unit length
 _NORMAL_MATRIX_DIGITS = 40  # twice the twenty that the square of that singular value takes
 _INVOLVED = 0.01  # the least part that a coefficient takes in a direction which the points do not fix
@@ -82,7 +84,8 @@ def search(points: Points, form: CompiledForm) -> tuple[Decimal, ...]:
         assert found is not None  # it is asked for only where there are residuals
         return np.asarray(-found[:, :-1] * scale_row / size)
 
-    most = max(min(_SEARCH_EVALUATIONS, _SEARCH_VALUES // (len(squares.x) * len(scales))), _FEWEST_EVALUATIONS)
+    affordable = _SEARCH_VALUES // (len(squares.x) * len(scales))
+    most = max(min(_SEARCH_EVALUATIONS, affordable), _FEWEST_EVALUATIONS)
     ftol = _LEAST_GAIN
     if len(squares.x) > _SHORT_SERIES:
         ftol = _LEAST_GAIN_OF_A_POINT / len(squares.x)
@@ -115,18 +118,23 @@ def refine(points: Points, form: CompiledForm) -> Solution:
     if not np.isfinite(curvature).all() or np.linalg.eigvalsh(curvature).min() <= 0:
         raise _no_minimum(form, "the sum of squares has no minimum")
 
-    lengths = [local.normal[index][index].sqrt() for index in range(len(coefficients))]
-    size = squares.size_of_y + float(
-        sum(abs(value) * length for value, length in zip(coefficients, lengths, strict=True))
-    )
+    # Rounding errors go by the size of y, and by how much of the curve each coefficient makes up.
+    lengths = _column_lengths(local)
+    size_of_terms = NIL
+    for value, length in zip(coefficients, lengths, strict=True):
+        size_of_terms += abs(value) * length
+    size = squares.size_of_y + float(size_of_terms)
     noise = size * relative_noise
     previous = np.inf
     for steps in range(_NEWTON_STEPS):
         move = np.linalg.solve(curvature, axes.T @ np.array(local.descent, dtype=float))
         distance, spread = float(np.linalg.norm(move)), _spread(local)
-        if not np.isfinite(distance) or (not steps and distance > _NEAR * spread + 1000 * _DOUBLE_NOISE * size):
+        starts_too_far = steps == 0 and distance > _NEAR * spread + _SEARCH_NOISE * size
+        if starts_too_far or not np.isfinite(distance):
             break
-        if distance <= max(settled * spread, noise) or previous / 2 < distance <= _STALLED * spread:
+        has_settled = distance <= max(settled * spread, noise)
+        has_stalled = previous / 2 < distance <= _STALLED * spread
+        if has_settled or has_stalled:
             # What is no more than rounding error is zero.
             cleaned = list(coefficients)
             for index, length in enumerate(lengths):
@@ -156,15 +164,21 @@ def _solution(form: CompiledForm, coefficients: Vector, local: Linearised, *, on
     return Solution(coefficients, cofactors, local.residuals, local.chi_squared, {}, local.normal)
 
 
+def _column_lengths(local: Linearised) -> list[Decimal]:
+    """Of the whitened Jacobian: how far the curve moves for a unit change of each coefficient."""
+    return [row[index].sqrt() for index, row in enumerate(local.normal)]
+
+
 def _axes(local: Linearised, form: CompiledForm) -> Numbers:
     """Changes of the coefficients, a column each, that move the whitened curve by orthogonal unit vectors."""
-    count = len(form.names)
-    lengths = [local.normal[index][index].sqrt() for index in range(count)]
+    lengths = _column_lengths(local)
     if idle := [name for name, length in zip(form.names, lengths, strict=True) if not float(length)]:
         raise _no_minimum(form, f"the curve does not depend on {', '.join(idle)}")
     # JᵀWJ has the square of J's condition number, which is too much for doubles.
     with own_mpmath(_NORMAL_MATRIX_DIGITS) as mp:
-        scaled = [[str(local.normal[i][j] / (lengths[i] * lengths[j])) for j in range(count)] for i in range(count)]
+        scaled = []
+        for row, own in zip(local.normal, lengths, strict=True):
+            scaled.append([str(entry / (own * other)) for entry, other in zip(row, lengths, strict=True)])
         eigenvalues, eigenvectors = mp.eigsy(mp.matrix(scaled))
     singular_values = np.sqrt(abs(np.array(eigenvalues.tolist(), dtype=float).ravel()))
     directions = np.array(eigenvectors.tolist(), dtype=float)
@@ -191,6 +205,7 @@ def _curvature(squares: SumOfSquares, coefficients: Vector, local: Linearised, a
 
 
 def _spread(local: Linearised) -> float:
+    """The root mean square of the whitened residuals."""
     return float((local.chi_squared / len(local.residuals)).sqrt())
 
 
@@ -201,7 +216,7 @@ def _moved(coefficients: Vector, changes: Numbers) -> Vector:
 def _rounded(value: Decimal, resolution: Decimal) -> Decimal:
     if not resolution.is_finite() or not resolution:
         return Decimal(f"{value:.15e}")
-    last_place = UNITY.scaleb(min(resolution.adjusted(), value.adjusted() - 5))  # six digits at least, for messages
+    last_place = UNITY.scaleb(min(resolution.adjusted(), value.adjusted() - _LEAST_DIGITS + 1))
     return (value.quantize(last_place) + NIL).normalize()
 
 
@@ -240,5 +255,7 @@ def _indistinct(form: CompiledForm, names: Sequence[str]) -> ModelError:
 
 
 def _listed(form: CompiledForm, values: Vector) -> str:
-    numbers = (float(value / factor) for value, factor in zip(values, form.factors, strict=True))
-    return ", ".join(f"{name} = {number:.6g}" for name, number in zip(form.names, numbers, strict=True))
+    stated = []
+    for name, value, factor in zip(form.names, values, form.factors, strict=True):
+        stated.append(f"{name} = {float(value / factor):.6g}")
+    return ", ".join(stated)

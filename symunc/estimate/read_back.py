@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
 
-from symunc.algebra.numeric import NIL, UNITY, UndefinedError, clean_sum, decimal
+from symunc.algebra.numeric import UNITY, UndefinedError, clean_sum, decimal
 from symunc.derive.stages import derive
 from symunc.errors import ModelError, located
 from symunc.estimate.fits import FitResult
@@ -23,6 +23,8 @@ _GROWTH = Decimal("1.2")  # of each step beyond that range
 _STEPS_BEYOND = 130  # which reach some 10⁸ times the range
 _BISECTIONS = 36  # enough for a start, which Newton's method then refines
 _START_DIGITS = 6  # at least
+_START_SHARE = 1000  # a start is kept to this part of a step, so that it stays with its own root
+_END_DIGITS = 12  # of the range of the points in a finding, which keeps them as typed
 _SAME = Decimal("1e-25")  # of the largest y: far above the solver's error, and far below any real difference
 _NEAR_ZERO = Decimal("0.001")  # of the change across a step, which a root leaves and a jump does not
 
@@ -53,7 +55,7 @@ def with_starts(model: Declarations, inputs: Inputs) -> Declarations:
 def extrapolations(fits: Sequence[FitResult], values: Mapping[str, Decimal]) -> Iterator[Finding]:
     for result in fits:
         low, high = result.span
-        ends = {"low": _stated(low, result.x_unit, 12), "high": _stated(high, result.x_unit, 12)}
+        ends = {"low": _stated(low, result.x_unit, _END_DIGITS), "high": _stated(high, result.x_unit, _END_DIGITS)}
         for use in result.declared.read_backs:
             _require_on_the_curve(result, use, values)
             if _is_beyond(result, values[use.name]):
@@ -112,9 +114,7 @@ def _root(result: FitResult, use: ReadBack, y: Decimal) -> Decimal:
 
     low, high = result.span
     step = (high - low or abs(high) or UNITY) / _INTERVALS
-    points = result.declared.x[:: len(result.declared.x) // _INTERVALS + 1].tolist()
-    grid = {low + (high - low) * index / _INTERVALS for index in range(_INTERVALS + 1)}
-    roots = list(_roots(excess, sorted(grid | {decimal(x) * result.x_unit.factor for x in points})))
+    roots = list(_roots(excess, _grid(result)))
     response = _spelt(_stated(y, result.y_unit, 6))
     if len(roots) > 1:
         listed = " and at ".join(_spelt(_stated(root, result.x_unit, 4)) for root in roots[:2])
@@ -123,8 +123,12 @@ def _root(result: FitResult, use: ReadBack, y: Decimal) -> Decimal:
             "Fit only the branch that is meant, or choose the root with model.solve and its start=.",
         )
     if not roots:
-        distances = [NIL, *(step * _GROWTH**index for index in range(_STEPS_BEYOND))]
-        for outwards in ([low - distance for distance in distances], [high + distance for distance in distances]):
+        below, above = [low], [high]
+        for index in range(_STEPS_BEYOND):
+            distance = step * _GROWTH**index
+            below.append(low - distance)
+            above.append(high + distance)
+        for outwards in (below, above):
             if (nearest := next(_roots(excess, outwards), None)) is not None:
                 roots.append(nearest)
     if not roots:
@@ -133,8 +137,18 @@ def _root(result: FitResult, use: ReadBack, y: Decimal) -> Decimal:
             "Check the reading and its unit.",
         )
     root = min(roots, key=lambda x: abs(x - (low + high) / 2))
-    last_place = min(step / 1000, abs(root) / 10 ** (_START_DIGITS - 1) or step) / result.x_unit.factor
+    last_place = min(step / _START_SHARE, abs(root) / 10 ** (_START_DIGITS - 1) or step) / result.x_unit.factor
     return Decimal(round(root / result.x_unit.factor, -last_place.adjusted())).normalize()
+
+
+def _grid(result: FitResult) -> list[Decimal]:
+    """Even steps over the range, and some of the points themselves, which may crowd where the curve changes fast."""
+    low, high = result.span
+    grid = {low + (high - low) * index / _INTERVALS for index in range(_INTERVALS + 1)}
+    stride = len(result.declared.x) // _INTERVALS + 1
+    for x in result.declared.x[::stride].tolist():
+        grid.add(decimal(x) * result.x_unit.factor)
+    return sorted(grid)
 
 
 def _roots(excess: Callable[[Decimal], Decimal | None], grid: Sequence[Decimal]) -> Iterator[Decimal]:
