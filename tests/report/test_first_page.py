@@ -215,3 +215,18 @@ def test_a_coverage_that_all_results_have_is_stated_once():
     both = 'x = m.input("x", 1, u=0.1)\nm.output("y", 2 * x, k=2)\nm.output("z", 3 * x, k=%d)'
     assert opening(both % 2) == "For a normal distribution, the interval’s coverage probability is about 95 %."
     assert opening(both % 3).count("coverage probability") == 2
+
+
+def test_a_fixed_k_of_1_65_is_not_stated_as_95_per_cent_for_a_normal_result():
+    code = """
+        m = Model("Case", convention="cnbop", k=1.65)
+        m.output("y", m.input("a", 1, u=0.1) + m.input("b", 1, u=0.1))
+    """
+    text = opening(code)
+    assert "confidence level" not in text
+    assert f"about {100 * math.erf(1.65 / math.sqrt(2)):.0f} %" in text
+
+
+def test_a_fixed_k_of_1_65_is_stated_as_95_per_cent_for_a_rectangular_result():
+    code = 'm = Model("Case", convention="cnbop", k=1.65)\nm.output(m.input("x", 1, "V", Rectangular(0.1)))'
+    assert f"confidence level of {100 * 1.65 / math.sqrt(3):.0f} %" in opening(code)

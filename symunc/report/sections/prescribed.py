@@ -6,7 +6,6 @@ from decimal import Decimal
 from symunc.algebra.numeric import quadrature
 from symunc.estimate.component import EvaluatedComponent
 from symunc.propagate.conventions import direct_input
-from symunc.propagate.coverage import Coverage
 from symunc.propagate.outputs import OutputResult
 from symunc.report import operands, signs
 from symunc.report.digits import Figure
@@ -15,15 +14,15 @@ from symunc.report.sections.cells import DASH, row_of
 from symunc.report.sheet import Sheet
 from symunc.report.statement import value_with_interval
 
-# The level of confidence that the statement gives for each usual k. 1.65 is that of a rectangular distribution.
-_LEVELS = {Decimal("1.65"): Decimal("0.95"), Decimal(2): Decimal("0.95"), Decimal(3): Decimal("0.99")}
-_RECTANGULAR_LEVEL = Decimal("0.95")
+_RECTANGULAR_K = Decimal("1.65")  # 0.95·√3; of a normal distribution it covers only 90 %
+# The level of confidence that the statement gives for each usual k.
+_LEVELS = {_RECTANGULAR_K: Decimal("0.95"), Decimal(2): Decimal("0.95"), Decimal(3): Decimal("0.99")}
 
 
 def statement(sheet: Sheet, result: OutputResult) -> Text:
     """The result, its level of confidence where that is known, and how it was evaluated."""
     text = sheet.say("prescribed.statement", result=value_with_interval(sheet, result))
-    if level := _level(result.coverage):
+    if level := _level(sheet, result):
         text += (" ", *sheet.say("prescribed.level", level=sheet.percent(level)))
     way = "indirect"
     if source := direct_input(sheet.first, result.name):
@@ -36,14 +35,21 @@ def statement(sheet: Sheet, result: OutputResult) -> Text:
     return (*text, " ", sheet.language.word(f"prescribed.{way}"), ".")
 
 
-def _level(coverage: Coverage | None) -> Decimal | None:
+def _level(sheet: Sheet, result: OutputResult) -> Decimal | None:
+    coverage = result.coverage
     if coverage is None:
         return None
     if coverage.p:
         return coverage.p
-    if coverage.rule in ("type-b-alone", "one-dominates"):
-        return _RECTANGULAR_LEVEL
+    if coverage.k == _RECTANGULAR_K and not _counts_as_rectangular(sheet, result.name):
+        return None  # the model has fixed this k
     return _LEVELS.get(coverage.k)
+
+
+def _counts_as_rectangular(sheet: Sheet, name: str) -> bool:
+    """Whether the convention would itself take the rectangular factor."""
+    special_coverage = sheet.evaluation.style.convention.special_coverage
+    return special_coverage is not None and special_coverage(sheet.first, name) is not None
 
 
 def table(sheet: Sheet, name: str) -> ReportTable:
