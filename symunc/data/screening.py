@@ -15,6 +15,7 @@ from symunc.data.row_patterns import PATTERN_ROWS, RowPatterns
 from symunc.data.settings import count_settings
 from symunc.data.spelling import NUMERIC_KINDS, excerpt, kind_of
 from symunc.data.summaries import Statistic, is_statistic, standard_deviation, summary_label
+from symunc.data.titles import is_title, restarts_count
 
 _WORD = re.compile(r"[^\d+.-]|--")
 _SHORT_TABLE = 2000  # up to here every row is looked at, and past it those at the ends or with a label
@@ -31,6 +32,7 @@ class Screening:
         self._first = layout.first_under(header)
         self._likeness = RowPatterns(grid, layout, header, column).likeness
         self._has_several_columns = len(layout.typical.filled) > 1
+        self._repeated_headers: set[int] = set()
         self.left_out: set[int] = set()
         self.doubts: list[Ambiguity] = []
         self.refused: list[tuple[int, str]] = []  # each with its problem
@@ -56,11 +58,13 @@ class Screening:
                 self._judge_bottom(bottom[::-1])
             else:
                 self._judge_last_pair(rows)
+        judged = self.left_out | {row.index for row in (*top, *bottom)}
+        middle = [row for row in rows if row.index not in judged and _holds_word(row)]
+        self._leave_out_remarks(middle)
         if bounds.first is None or not bounds.is_cut:
-            judged = self.left_out | {row.index for row in (*top, *bottom)}
-            for row in rows:
-                if row.index not in judged:
-                    self._judge_middle(row)
+            for row in middle:
+                self._judge_middle(row)
+            self._judge_titles(filled, judged)
 
     def bound_before(self, index: int) -> str:
         """The argument that ends the table short of this row."""
@@ -83,6 +87,7 @@ class Screening:
         labels = {row.label for row in self._layout.above} - {""}
         known_cells = {row.at(self._column) for row in self._layout.above}
         self.left_out.add(repeated.index)
+        self._repeated_headers.add(repeated.index)
         upwards = range(repeated.index - 1, self._first, -1)
         rows_under_header = self._first - header.index - 1
         downwards = range(repeated.index + 1, len(self._grid.row_numbers))[:rows_under_header]
@@ -113,8 +118,8 @@ class Screening:
         judged = []
         for row in rows:
             # Other text may be a spoilt first reading, and is refused when the column is read.
-            is_title = self._has_several_columns and len(row.filled) == 1
-            if is_title or self._likeness(row) != "remark":
+            is_alone = self._has_several_columns and len(row.filled) == 1
+            if is_alone or self._likeness(row) != "remark":
                 judged.append(row)
         self._judge_edge(judged)
 
@@ -179,16 +184,54 @@ class Screening:
             elif likeness != "regular":
                 self._ask(row, "left-out")
 
+    def _leave_out_remarks(self, rows: list[FileRow]) -> None:
+        """Leave out the lines of text. Text in several cells is another table's header, and is refused when read."""
+        if not self._has_several_columns:
+            return  # it may be a spoilt reading
+        for row in rows:
+            if len(row.filled) == 1 and self._likeness(row) == "remark":
+                self.left_out.add(row.index)
+
     def _judge_middle(self, row: FileRow) -> None:
-        if not any(isinstance(cell, str) and _WORD.match(cell) for cell in row.cells):
-            return  # a quick way out for the many rows that hold only numbers
-        likeness = self._likeness(row)
-        if likeness == "remark" and self._has_several_columns:
-            self.left_out.add(row.index)
-        elif likeness == "misnamed" and self._holds_number(row):
+        if row.index in self.left_out:
+            return
+        may_be_title = restarts_count(self._grid, row, self._grid.row(self.first_reading))
+        if self._holds_number(row) and (may_be_title or self._likeness(row) == "misnamed"):
             self._ask(row, "kept")
         else:
             self._refuse_summary(row)
+
+    def _judge_titles(self, filled: NDArray[np.intp], judged: set[int]) -> None:
+        """Ask about the first reading under each title, unless the header is repeated there."""
+        first_reading = self._grid.row(self.first_reading)
+        answered = 0
+        for row in map(self._grid.row, self._rows_between_readings(filled)):
+            if row.index in judged or row.index < answered:
+                continue
+            if row.index in self.left_out or is_title(self._grid, row, first_reading, self._layout.typical):
+                reading = self._next_reading(filled, row.index)
+                answered = reading.index
+                if self._repeated_headers.isdisjoint(range(row.index, reading.index)):
+                    text = f"{_quote(row)} … {_quote(reading)}"
+                    number = int(self._grid.row_numbers[reading.index])
+                    self.doubts.append(Ambiguity("kept", text, self.bound_before(row.index), number))
+
+    def _rows_between_readings(self, filled: NDArray[np.intp]) -> list[int]:
+        """The rows from the first reading to the last that give this column no number."""
+        inside = range(self.first_reading, self._last_reading)
+        indices = set(self.left_out)
+        if len(filled) and len(filled) <= filled[-1] - filled[0]:
+            empty = np.flatnonzero(np.isnan(self._scan.values) & ~self._scan.unread) + self._first
+            if len(empty) > _SHORT_TABLE:
+                empty = np.intersect1d(empty, list(self._grid.labelled_rows()))
+            indices.update(map(int, empty))
+        return sorted(index for index in indices if index in inside)
+
+    def _next_reading(self, filled: NDArray[np.intp], after: int) -> FileRow:
+        for row in map(self._grid.row, map(int, filled[np.searchsorted(filled, after) :])):
+            if self._has_cell(row) and row.index not in self.left_out:
+                return row
+        return self._grid.row(self._last_reading)
 
     def _has_cell(self, row: FileRow) -> bool:
         return not row.is_comment and row.at(self._column) != ""
@@ -223,4 +266,13 @@ class Screening:
 
     def _ambiguity(self, row: FileRow, kind: str) -> Ambiguity:
         number = int(self._grid.row_numbers[row.index])
-        return Ambiguity(kind, excerpt(" | ".join(row.texts)), self.bound_before(row.index), number)
+        return Ambiguity(kind, _quote(row), self.bound_before(row.index), number)
+
+
+def _quote(row: FileRow) -> str:
+    return excerpt(" | ".join(row.texts))
+
+
+def _holds_word(row: FileRow) -> bool:
+    """A quick test, which spares the many rows that hold only numbers a closer look."""
+    return any(isinstance(cell, str) and _WORD.match(cell) for cell in row.cells)

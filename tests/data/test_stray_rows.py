@@ -1,0 +1,80 @@
+"""Rows that may be no readings are never taken in, or left out, in silence. The figures are made up."""
+
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from symunc import Model, ModelError
+
+READINGS = [10.1, 10.3, 10.2]
+
+
+def outcome(folder: Path, text: str, key: str | int, **options: Any) -> tuple[list[float], list[tuple[int, str]]]:
+    """The readings, and the row and the remedy of each question about them."""
+    (folder / "a.csv").write_text(text, encoding="utf-8")
+    model = Model("Readings")
+    model.output(model.input("x", model.read(folder / "a.csv", **options)[key]))
+    declared = model._draft.freeze()
+    questions = [(doubt.row, doubt.remedy) for doubt in declared.origins[0].doubts]
+    return declared.inputs[0].series.values.tolist(), questions
+
+
+@pytest.mark.parametrize("title", ["Run 2", "Second run", "[Cooling]", "Sample B;"])
+@pytest.mark.parametrize(
+    ("upper", "lower", "column"),
+    [
+        ("1;10.1\n2;10.3\n3;10.2\n", "1;20.1\n2;20.3\n", 1),
+        ("10.1;1.5\n10.3;1.7\n10.2;1.1\n", "20.1;1.5\n20.3;1.9\n", 0),
+        ("A;10.1\nB;10.3\nC;10.2\n", "A;20.1\nB;20.3\n", 1),
+        ("10:00;10.1\n10:01;10.3\n10:02;10.2\n", "11:00;20.1\n11:01;20.3\n", 1),
+    ],
+)
+def test_readings_under_a_title_may_be_another_table(
+    tmp_path: Path, title: str, upper: str, lower: str, column: int
+) -> None:
+    text = f"{upper}{title}\n{lower}"
+    assert outcome(tmp_path, text, column) == ([*READINGS, 20.1, 20.3], [(5, "last=3")])
+    assert outcome(tmp_path, text, column, last=3) == (READINGS, [])
+    assert outcome(tmp_path, text, column, first=5) == ([20.1, 20.3], [])
+    assert outcome(tmp_path, text, column, first=1, last=6) == ([*READINGS, 20.1, 20.3], [])
+
+
+def test_the_finding_quotes_the_title(tmp_path: Path) -> None:
+    (tmp_path / "a.csv").write_text("1;10.1\n2;10.3\n\nCooling\n1;20.1\n2;20.3\n")
+    model = Model("Readings")
+    model.output(model.input("x", model.read(tmp_path / "a.csv")[1]))
+    assert "Cooling" in str([finding for finding in model.evaluate().findings if finding.code == "ambiguous"])
+
+
+def test_a_title_is_found_in_a_long_table(tmp_path: Path) -> None:
+    rows = "".join(f"{n};1.5\n{n}.5;\n" for n in range(3000))
+    assert outcome(tmp_path, f"{rows}Cooling\n{rows}", 1) == ([1.5] * 6000, [(6002, "last=6000")])
+
+
+@pytest.mark.parametrize("separator", " ;")
+def test_the_number_in_a_title_is_asked_about(tmp_path: Path, separator: str) -> None:
+    text = "1;10.1\n2;10.3\n3;10.2\nRun;2\n1;20.1\n2;20.3\nRun;3\n1;30.1\n2;30.3\n".replace(";", separator)
+    assert outcome(tmp_path, text, 1)[1] == [(4, "last=3"), (7, "last=6")]
+
+
+@pytest.mark.parametrize("header", ["n;I", "n;U [V]", "Mean;SD"])
+def test_a_table_under_another_header_is_not_joined(tmp_path: Path, header: str) -> None:
+    text = f"n;U [mV]\n1;10.1\n2;10.3\n3;10.2\n\n{header}\n1;5\n2;6\n"
+    with pytest.raises(ModelError, match=r"(?s)row 6.*last="):
+        outcome(tmp_path, text, 1)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "n;U\n1;10.1\n# paused\n2;10.3\n\n3;10.2\n",
+        "n;U\n1;10.1\n2;\n3\n4;10.3\n5;10.2\n",
+        "n;U\n1;10.1\n-------\n2;10.3\n-------\n3;10.2\n",
+        "n;U;note\n1;10.1;a note\n;;that goes on\n2;10.3;\n3;10.2;\n",
+        "name;U\nSample A;10.1\nSample B;\nSample C;10.3\nSample D;10.2\n",
+        "n;U\n1;10.1\n2;10.3\nSecond page\n\nn;U\n3;10.2\n",
+    ],
+)
+def test_other_breaks_end_no_table(tmp_path: Path, text: str) -> None:
+    assert outcome(tmp_path, text, "U") == (READINGS, [])
