@@ -59,7 +59,7 @@ class RowPatterns:
             if kind == "name" and pattern in (_COUNTER, _ORDERED):
                 return "misnamed"
             is_uncounted = pattern == _COUNTER and kind != self.layout.typical.kinds[column]
-            is_labelled_otherwise = kind == "name" and _shape(cell) != pattern
+            is_labelled_otherwise = kind == "name" and shape_of(cell) != pattern
             if column < self.column and (is_uncounted or is_labelled_otherwise):
                 likeness = "odd"
         return likeness
@@ -103,13 +103,13 @@ class RowPatterns:
     def _shape_of_labels(self, labels: list[FileCell]) -> str | None:
         """What the labels have in common, if they count the rows as `Run 1` and `Run 2` or `A` and `B` do."""
         if len(set(labels)) == len(labels):
-            shapes = list(map(_shape, labels))
+            shapes = list(map(shape_of, labels))
             shape = max(shapes, key=shapes.count)
             is_common = shapes.count(shape) >= max(_LEAST_IN_PATTERN, len(labels) // 2)
             if is_common and ("9" in shape or len(shape) == 1):
                 return shape
         elif len(set(labels)) == 1 and self._is_ruled_off():
-            return _shape(labels[0])  # a balance prints N before each weight, and its statistics below a rule
+            return shape_of(labels[0])  # a balance prints N before each weight, and its statistics below a rule
         return None
 
     def _labels_settings(self, column: int) -> bool:
@@ -127,6 +127,6 @@ class RowPatterns:
         return after < len(self.grid.row_numbers) and is_rule(self.grid.row(after))
 
 
-def _shape(cell: FileCell) -> str:
+def shape_of(cell: FileCell) -> str:
     """What `Run 1` and `Run 12` have in common, or `A` and `B`."""
     return re.sub(r"^[A-Z]$", "A", re.sub(r"\d+", "9", str(cell)))

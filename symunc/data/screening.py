@@ -12,13 +12,14 @@ from symunc.data.grid import FileGrid, FileRow, Scan
 from symunc.data.headers import is_unit
 from symunc.data.layout import TableLayout
 from symunc.data.row_patterns import PATTERN_ROWS, RowPatterns
-from symunc.data.settings import count_settings
+from symunc.data.settings import count_labelled_settings, count_settings, may_be_setting
 from symunc.data.spelling import NUMERIC_KINDS, excerpt, kind_of
 from symunc.data.summaries import Statistic, is_statistic, standard_deviation, summary_label
 from symunc.data.titles import is_title, restarts_count
 
 _WORD = re.compile(r"[^\d+.-]|--")
 _SHORT_TABLE = 2000  # up to here every row is looked at, and past it those at the ends or with a label
+_FOOTER_ROWS = 50  # a footer, and enough readings above it to compare it with
 _LEAST_SUMMED_UP = 3  # the mean and deviation of fewer readings are too easily met by chance
 
 
@@ -33,6 +34,7 @@ class Screening:
         self._likeness = RowPatterns(grid, layout, header, column).likeness
         self._has_several_columns = len(layout.typical.filled) > 1
         self._repeated_headers: set[int] = set()
+        self._asked: set[int] = set()
         self.left_out: set[int] = set()
         self.doubts: list[Ambiguity] = []
         self.refused: list[tuple[int, str]] = []  # each with its problem
@@ -50,14 +52,16 @@ class Screening:
         bounds = grid.bounds
         if bounds.first is None:
             self._judge_top(top)
-            if not is_named and bounds.header is None:
-                self._judge_settings()
+            is_confirmed = is_named or bounds.header is not None
+            self._judge_settings(is_confirmed=is_confirmed)
+            if not is_confirmed:
                 self._judge_unconfirmed_header()
         if not bounds.is_cut:
             if bottom:
                 self._judge_bottom(bottom[::-1])
             else:
                 self._judge_last_pair(rows)
+                self._judge_footer(rows)
         judged = self.left_out | {row.index for row in (*top, *bottom)}
         middle = [row for row in rows if row.index not in judged and _holds_word(row)]
         self._leave_out_remarks(middle)
@@ -123,17 +127,27 @@ class Screening:
                 judged.append(row)
         self._judge_edge(judged)
 
-    def _judge_settings(self) -> None:
-        """With no name to confirm the header, settings may pass for readings."""
+    def _judge_settings(self, *, is_confirmed: bool) -> None:
+        """Ask about settings at the top. More of them may pass for readings if the model confirms no header."""
         body = [row for row in self._layout.body if row.index >= self._first and row.index not in self.left_out]
-        count = count_settings(body, self._column)
-        if not count:
-            return
-        self.first_reading = max(self.first_reading, body[count].index)
-        asked = {doubt.row for doubt in self.doubts}
+        count = count_labelled_settings(body, self._column)
+        if not is_confirmed:
+            count = max(count, count_settings(body, self._column))
+        if body and not self._header and may_be_setting(body[0], body[1:], self._column):
+            count = max(count, 1)
+        if count:
+            self.first_reading = max(self.first_reading, body[count].index)
         for row in body[:count]:
-            if self._holds_number(row) and self._grid.row_numbers[row.index] not in asked:
+            if self._holds_number(row):
                 self._ask(row, "kept")
+
+    def _judge_footer(self, rows: list[FileRow]) -> None:
+        upwards = [row for row in reversed(rows[-_FOOTER_ROWS:]) if row.index not in self.left_out]
+        count = count_labelled_settings(upwards, self._column)
+        if count:
+            self._last_reading = min(self._last_reading, upwards[count].index)
+        for row in reversed(upwards[:count]):
+            self._ask(row, "kept")
 
     def _judge_unconfirmed_header(self) -> None:
         """With no name to confirm it, a header that is short or holds numbers may be readings, or stand under some."""
@@ -258,8 +272,9 @@ class Screening:
 
     def _ask(self, row: FileRow, action: Literal["kept", "left-out"]) -> None:
         """Keep the row or leave it out, and have the report say so. A summary by its label is refused instead."""
-        if self._refuse_summary(row):
+        if row.index in self._asked or self._refuse_summary(row):
             return
+        self._asked.add(row.index)
         if action == "left-out":
             self.left_out.add(row.index)
         self.doubts.append(self._ambiguity(row, action))

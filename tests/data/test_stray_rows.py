@@ -78,3 +78,32 @@ def test_a_table_under_another_header_is_not_joined(tmp_path: Path, header: str)
 )
 def test_other_breaks_end_no_table(tmp_path: Path, text: str) -> None:
     assert outcome(tmp_path, text, "U") == (READINGS, [])
+
+
+@pytest.mark.parametrize("setting", ["Rate;2.5", "Rate;10,2", "Rate:;10"])
+@pytest.mark.parametrize("labels", [("Ann", "Bob", "Eve"), ("OK", "OK", "OK"), ("A", "B", "C"), ("1", "2", "3")])
+def test_a_setting_above_a_table_with_no_header_is_asked_about(
+    tmp_path: Path, setting: str, labels: tuple[str, ...]
+) -> None:
+    text = f"{setting}\n" + "{};10.1\n{};10.3\n{};10.2\n".format(*labels)
+    assert outcome(tmp_path, text, 1)[1] == [(1, "first=2")]
+    assert outcome(tmp_path, text, 1, first=2) == (READINGS, [])
+
+
+@pytest.mark.parametrize("labels", [("Ann", "Bob", "Ann"), ("Run 1", "Run 2", "Run 3"), ("ST", "US", "US")])
+def test_a_label_like_those_below_is_no_setting(tmp_path: Path, labels: tuple[str, ...]) -> None:
+    assert outcome(tmp_path, "{};10.1\n{};10.3\n{};10.2\n".format(*labels), 1) == (READINGS, [])
+
+
+@pytest.mark.parametrize(
+    ("text", "key", "questions"),
+    [
+        ("Operator;Jan\nRate;2.5\nAnn;10.1\nBob;10.3\nEve;10.2\n", 1, [(2, "first=3")]),
+        ("who;U\nAnn;10.1\nBob;10.3\nEve;10.2\n\nRange;0.2\nDrift;0.9\n", "U", [(6, "last=4"), (7, "last=4")]),
+        ("who;U\nAnn;10.1\nBob;10.3\nEve;10.2\nSupply:;10\n", "U", [(5, "last=4")]),
+        ("state;U\nOK;10.1\nOK;10.3\nOK;10.2\nRange;10\n", "U", [(5, "last=4")]),
+        ("who;U\nAnn;10.1\nBob;10.3\nEve;10.2\nJoe;10.9\n", "U", []),
+    ],
+)
+def test_settings_beside_labelled_readings(tmp_path: Path, text: str, key: Any, questions: list[Any]) -> None:
+    assert outcome(tmp_path, text, key)[1] == questions
