@@ -18,6 +18,9 @@ from symunc.data.summaries import Statistic, is_statistic, standard_deviation, s
 from symunc.data.titles import is_title, restarts_count
 
 _WORD = re.compile(r"[^\d+.-]|--")
+_NUMBER_AS_CELL = r" *[-+]?\d[\d.]*(?:[eE][-+]?\d+)?(?:[,;\t|]|$)"
+_DELIMITED_NUMBER = re.compile(rf"[,;\t|]{_NUMBER_AS_CELL}")
+_SPACED_OR_DELIMITED_NUMBER = re.compile(rf"[,;\t| ]{_NUMBER_AS_CELL}")
 _SHORT_TABLE = 2000  # up to here every row is looked at, and past it those at the ends or with a label
 _FOOTER_ROWS = 50  # a footer, and enough readings above it to compare it with
 _LEAST_SUMMED_UP = 3  # the mean and deviation of fewer readings are too easily met by chance
@@ -62,6 +65,7 @@ class Screening:
             else:
                 self._judge_last_pair(rows)
                 self._judge_footer(rows)
+            self._judge_unsplit_rows()
         judged = self.left_out | {row.index for row in (*top, *bottom)}
         middle = [row for row in rows if row.index not in judged and _holds_word(row)]
         self._leave_out_remarks(middle)
@@ -152,9 +156,12 @@ class Screening:
     def _judge_unconfirmed_header(self) -> None:
         """With no name to confirm it, a header that is short or holds numbers may be readings, or stand under some."""
         layout, header = self._layout, self._header
-        if header and not header.numeric and len(header.kinds) >= len(layout.typical.kinds):
-            return
         passed_over = [row for row in layout.above if len(row.numeric) > 1 and not row.label and not row.is_comment]
+        if header and not header.numeric and len(header.kinds) >= len(layout.typical.kinds):
+            # The header is plain, but the position may be meant in a shorter table above it.
+            if len(passed_over) > 1 and kind_of(passed_over[0].at(self._column)) == "number":
+                self.doubts.append(self._ambiguity(passed_over[0], "left-out"))
+            return
         last_number = max(layout.typical.numeric, default=0)
         for row in layout.body:
             if row.index < self._first and last_number < len(row.kinds) <= len(layout.typical.kinds):
@@ -171,6 +178,18 @@ class Screening:
             self.left_out.update(row.index for row in rows)
         else:
             self._judge_edge(rows)
+
+    def _judge_unsplit_rows(self) -> None:
+        """Ask about the first row under the readings that looks like one, but has another separator."""
+        if not self._has_several_columns or not self._grid.separator:
+            return
+        # A closing line such as `Page 1` has spaces too, so they count only where the table may be settings.
+        pattern = _DELIMITED_NUMBER if self._layout.score else _SPACED_OR_DELIMITED_NUMBER
+        after_readings = range(self._last_reading + 1, len(self._grid.row_numbers))
+        for row in map(self._grid.row, after_readings[:PATTERN_ROWS]):
+            if len(row.cells) == 1 and not row.is_comment and not row.numeric and pattern.search(str(row.at(0))):
+                self.doubts.append(self._ambiguity(row, "left-out"))
+                return
 
     def _judge_last_pair(self, rows: list[FileRow]) -> None:
         """With no pattern to break, a mean and a standard deviation still show in their values."""

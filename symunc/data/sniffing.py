@@ -71,7 +71,8 @@ def sniff(lines: Mapping[int, str], bounds: Bounds, shown: str, decimal: str | N
     best = _best(trials, unsplit)
     if best.separator == " " and not best.fits_header and best.may_be_one_column:
         raise _one_number_or_two(best, lines, shown)
-    if best.separator == "," and best.votes and all(map(_has_only_decimal_commas, best.votes)):
+    readings = best.votes[len(best.layout.labelled_top) :]  # a line such as `Rate,2.5` above them proves nothing
+    if best.separator == "," and readings and all(map(_has_only_decimal_commas, readings)):
         trials.remove(best)
         return _settle_commas(best, _best(trials, unsplit), lines, shown, decimal)
     return best.dialect
@@ -97,8 +98,8 @@ def _settle_commas(
     error = _one_number_or_two(by_commas, lines, shown)
     if not by_commas.fits_header or names_one_column or _has_only_decimal_commas(header):
         raise error
-    if ", " in header:
-        # It may be a sentence, unless the model asks for a name in it.
+    if ", " in header or by_commas.layout.labelled_top:
+        # It may be a sentence or a setting, unless the model asks for a name in it.
         return replace(by_commas.dialect, error_by_position=error)
     return by_commas.dialect
 
@@ -116,6 +117,10 @@ def _is_preamble(trial: _Trial, other: _Trial) -> bool:
     if not body or not other.votes or later[0].index <= body[-1].index:
         return False
     if other.layout.score > trial.layout.score:
+        return True
+    # Labelled readings score no more than settings do, so there the longer table with a header wins.
+    is_delimited = other.separator.strip(" ") != ""
+    if not trial.layout.score and is_delimited and other.fits_header and len(other.votes) > len(trial.votes):
         return True
     # Spaces set a number apart in any title such as `Lab 3`.
     is_title = trial.separator.startswith(" ") and not trial.layout.score and len(trial.votes) <= _TITLE_LINES
@@ -160,7 +165,7 @@ def _try(separator: str, lines: Mapping[int, str], bounds: Bounds, decimal: str 
         return _Trial(dialect, TableLayout([], [], bounds), [])
     votes = []
     for row in layouts[0].body:
-        if _sets_number_apart(separator, row, lines[row.index], decimal):
+        if row.index >= start and _sets_number_apart(separator, row, lines[row.index], decimal):
             votes.append(lines[row.index].strip())
     return _Trial(dialect, layouts[0], votes)
 
@@ -176,7 +181,7 @@ def _sets_number_apart(separator: str, row: FileRow, line: str, decimal: str | N
 
 
 def _one_number_or_two(trial: _Trial, lines: Mapping[int, str], shown: str) -> ModelError:
-    line = trial.votes[0]
+    line = next(filter(_has_only_decimal_commas, trial.votes), trial.votes[0])
     row = next(index + 1 for index in lines if lines[index].strip() == line)
     remedy = "Add a header that names each column."
     if trial.separator == ",":

@@ -107,3 +107,30 @@ def test_a_label_like_those_below_is_no_setting(tmp_path: Path, labels: tuple[st
 )
 def test_settings_beside_labelled_readings(tmp_path: Path, text: str, key: Any, questions: list[Any]) -> None:
     assert outcome(tmp_path, text, key)[1] == questions
+
+
+@pytest.mark.parametrize("key", [1, "U"])
+def test_settings_do_not_choose_the_separator(tmp_path: Path, key: Any) -> None:
+    assert outcome(tmp_path, "Operator;Jan\nRate;2.5\nwho,U\nAnn,10.1\nBob,10.3\nEve,10.2\n", key) == (READINGS, [])
+
+
+@pytest.mark.parametrize("separator", ", \t")
+def test_readings_under_settings_with_another_separator_are_not_lost(tmp_path: Path, separator: str) -> None:
+    text = "Operator;Jan\nRate;2.5\n" + "A;10.1\nB;10.3\nC;10.2\n".replace(";", separator)
+    assert outcome(tmp_path, text, 1)[1] == [(3, "last=2")]
+    assert outcome(tmp_path, text, 1, first=3) == (READINGS, [])
+
+
+def test_a_setting_does_not_split_decimal_commas(tmp_path: Path) -> None:
+    text = "Rate,2.5\n10,1\n10,3\n10,2\n"
+    with pytest.raises(ModelError, match='row 2: "10,1" could be one number or two'):
+        outcome(tmp_path, text, 0)
+    assert outcome(tmp_path, text, 0, decimal=",") == (READINGS, [])
+    assert outcome(tmp_path, text, 0, decimal=".", first=2) == ([10, 10, 10], [])
+
+
+def test_a_position_may_be_meant_in_a_shorter_table_above(tmp_path: Path) -> None:
+    text = "n;U\n1;10.1\n2;10.3\n3;10.2\n\nn;T;p\n1;23;5\n2;24;5\n3;25;5\n4;26;5\n"
+    assert outcome(tmp_path, text, 1) == ([23, 24, 25, 26], [(2, "first=7")])
+    assert outcome(tmp_path, text, 1, first=7) == ([23, 24, 25, 26], [])
+    assert outcome(tmp_path, text, 1, first=2, last=4) == (READINGS, [])
