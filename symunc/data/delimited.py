@@ -103,6 +103,11 @@ class TextGrid:
         suspect[wider[surplus_bytes >= self._cell_counts[wider] - width]] = True
         return map(int, np.flatnonzero(suspect))
 
+    def rows_narrower_than(self, width: int) -> Integers:
+        if not self.separator.strip(" "):
+            return np.empty(0, np.int64)  # between spaces, a short row is lined up or refused
+        return np.flatnonzero(self._cell_counts < width)
+
     def labelled_rows(self) -> Iterable[int]:
         labelled = np.flatnonzero(self._bytes[self._starts] >= ord("A"))
         if len(labelled) >= len(self._starts) / 2:

@@ -63,6 +63,7 @@ class Extraction:
             index, problem = min(screening.refused)
             raise self._error(index - self.first, problem, "Delete the row, or start it with #.")
         self._refuse_surplus_cells(screening.left_out)
+        self._refuse_shifted_header()
         left_out = np.array(sorted(screening.left_out), np.intp)
         scan.values[left_out - self.first], scan.unread[left_out - self.first] = np.nan, False
         grouped, suffixes = self._read_the_rest(scan)
@@ -190,6 +191,20 @@ class Extraction:
                     remedy += " With decimal commas, separate the columns with semicolons."
                 remedy += f" header=, first= and last= say where the table is.{show_rows(self.grid, [top, row])}"
                 raise ModelError(f"{place} has more cells than the {width} expected.", remedy)
+
+    def _refuse_shifted_header(self) -> None:
+        """Raise if the header is lined up by eye with extra tabs, so that this name stands over another column."""
+        header, typical = self.header_row, self.layout.typical
+        if self.grid.separator != "\t" or not header or not self.is_named or self.column not in header.filled:
+            return
+        if len(header.filled) != len(typical.filled) or header.filled[-1] < len(typical.cells):
+            return
+        meant = typical.filled[header.filled.index(self.column)]
+        if meant != self.column and not all(map(header.text, typical.numeric)):
+            place = f"{self.place.where}, row {self.grid.row_numbers[header.index]}"
+            cause = f"{place}: the header has more tabs than the readings, so its names may stand over other columns."
+            remedy = "Leave one tab between names, or choose the column by its position, counted from 0."
+            raise ModelError(cause, remedy + show_rows(self.grid, [header, typical]))
 
     def _settle_marks(self, scan: Scan, grouped: set[str]) -> None:
         """Multiply the cells such as 1,702 by a thousand, if their mark turns out to group thousands."""

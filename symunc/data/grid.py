@@ -112,6 +112,9 @@ class FileGrid(Protocol):
     def rows_wider_than(self, width: int) -> Iterable[int]:
         """The rows in which a surplus separator may have moved cells to the wrong column."""
 
+    def rows_narrower_than(self, width: int) -> NDArray[np.int64]:
+        """The rows in which a missing separator may have moved cells to the wrong column."""
+
     def labelled_rows(self) -> Iterable[int]:
         """The rows of a long table that stand out by starting with a word."""
 

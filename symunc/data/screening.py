@@ -73,6 +73,7 @@ class Screening:
             for row in middle:
                 self._judge_middle(row)
             self._judge_titles(filled, judged)
+            self._judge_short_rows()
 
     def bound_before(self, index: int) -> str:
         """The argument that ends the table short of this row."""
@@ -248,6 +249,18 @@ class Screening:
                     text = f"{_quote(row)} … {_quote(reading)}"
                     number = int(self._grid.row_numbers[reading.index])
                     self.doubts.append(Ambiguity("kept", text, self.bound_before(row.index), number))
+
+    def _judge_short_rows(self) -> None:
+        """Ask about a lone row that ends before the last column of numbers: it may be cut off, or lack any cell."""
+        width = max(self._layout.typical.numeric, default=0) + 1
+        short = self._grid.rows_narrower_than(width)
+        short = short[short > self.first_reading]
+        short = short[~np.isnan(self._scan.values[short - self._first])]
+        # Several in a row are where one column is longer than the next.
+        is_lone = ~np.isin(short - 1, short) & ~np.isin(short + 1, short)
+        for row in map(self._grid.row, map(int, short[is_lone][:PATTERN_ROWS])):
+            if self._has_cell(row) and row.index not in self.left_out and len(row.cells) < width:
+                self._ask(row, "kept")
 
     def _rows_between_readings(self, filled: NDArray[np.intp]) -> list[int]:
         """The rows from the first reading to the last that give this column no number."""

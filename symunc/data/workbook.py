@@ -73,6 +73,9 @@ class SheetGrid:
     def rows_wider_than(self, width: int) -> Iterable[int]:
         return ()  # a sheet's cells cannot slip into another column
 
+    def rows_narrower_than(self, width: int) -> NDArray[np.int64]:
+        return np.empty(0, np.int64)
+
     def labelled_rows(self) -> Iterable[int]:
         labelled = [index for index, row in enumerate(self._values) if isinstance(row[0], str) and row[0]]
         if len(labelled) >= len(self._values) / 2:

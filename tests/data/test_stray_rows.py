@@ -134,3 +134,23 @@ def test_a_position_may_be_meant_in_a_shorter_table_above(tmp_path: Path) -> Non
     assert outcome(tmp_path, text, 1) == ([23, 24, 25, 26], [(2, "first=7")])
     assert outcome(tmp_path, text, 1, first=7) == ([23, 24, 25, 26], [])
     assert outcome(tmp_path, text, 1, first=2, last=4) == (READINGS, [])
+
+
+@pytest.mark.parametrize(
+    ("rows", "questions"),
+    [
+        ("1,10.1,5.5\n2,10.3,5.5\n3,10.2,5.5\n4,1", [(5, "last=4")]),
+        ("1,10.1,5.5\n2,10.3,5.5\n3,5.5\n4,10.2,5.5\n", [(4, "last=3")]),
+        ("1,10.1,5.5\n2,10.3,5.5\n3,10.2,\n", []),
+        ("1,10.1,5.5\n2,10.3,5.5\n3,10.2,5.5\n4,10.1\n5,10.3\n", []),
+    ],
+)
+def test_a_lone_short_row_may_be_cut_off(tmp_path: Path, rows: str, questions: list[Any]) -> None:
+    assert outcome(tmp_path, f"n,U,I\n{rows}", "U")[1] == questions
+
+
+def test_extra_tabs_in_a_header_shift_no_name(tmp_path: Path) -> None:
+    text = "n\t\tU\t\tI\n1\t10.1\t5\n2\t10.3\t5\n3\t10.2\t5\n"
+    with pytest.raises(ModelError, match="row 1: the header has more tabs"):
+        outcome(tmp_path, text, "U")
+    assert outcome(tmp_path, text, 1) == (READINGS, [])
