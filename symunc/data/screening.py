@@ -14,7 +14,7 @@ from symunc.data.layout import TableLayout
 from symunc.data.row_patterns import PATTERN_ROWS, RowPatterns
 from symunc.data.settings import count_labelled_settings, count_settings, may_be_setting
 from symunc.data.spelling import NUMERIC_KINDS, excerpt, kind_of
-from symunc.data.summaries import Statistic, is_statistic, standard_deviation, summary_label
+from symunc.data.summaries import Statistic, is_statistic, is_unlike_readings, standard_deviation, summary_label
 from symunc.data.titles import is_title, restarts_count
 
 _WORD = re.compile(r"[^\d+.-]|--")
@@ -64,6 +64,7 @@ class Screening:
                 self._judge_bottom(bottom[::-1])
             else:
                 self._judge_last_pair(rows)
+                self._judge_last_row(rows)
                 self._judge_footer(rows)
             self._judge_unsplit_rows()
         judged = self.left_out | {row.index for row in (*top, *bottom)}
@@ -205,6 +206,22 @@ class Screening:
             self._last_reading = readings[-1].index
             for row in pair:
                 self._ask(row, "left-out" if has_labels else "kept")
+
+    def _judge_last_row(self, rows: list[FileRow]) -> None:
+        """Ask about a lone sum or mean. A reading may equal the mean, so the row must also look unlike the others."""
+        rows = [row for row in rows[-_FOOTER_ROWS:] if row.index not in self.left_out]
+        if len(rows) <= _LEAST_SUMMED_UP:
+            return
+        *above, last = rows
+        if is_unlike_readings(self._grid, last, above, self._column):
+            statistics: list[Statistic] = [np.sum, np.mean]
+        elif last.label and all(row.label != last.label for row in above):
+            statistics = [np.sum]
+        else:
+            return
+        if self._sums_up(last, [last], statistics):
+            self._last_reading = min(self._last_reading, above[-1].index)
+            self._ask(last, "kept")
 
     def _judge_edge(self, rows: list[FileRow]) -> None:
         odd = [row for row in rows if self._likeness(row) == "odd"]

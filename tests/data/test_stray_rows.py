@@ -154,3 +154,19 @@ def test_extra_tabs_in_a_header_shift_no_name(tmp_path: Path) -> None:
     with pytest.raises(ModelError, match="row 1: the header has more tabs"):
         outcome(tmp_path, text, "U")
     assert outcome(tmp_path, text, 1) == (READINGS, [])
+
+
+@pytest.mark.parametrize("summary", [";10.2", ";30.6", "Yhteensä;30.6", "Keskiarvo;10.200", "\nKeskiarvo;10.2"])
+def test_a_lone_sum_or_mean_is_asked_about(tmp_path: Path, summary: str) -> None:
+    _, questions = outcome(tmp_path, f"who;U\nAnn;10.1\nBob;10.3\nEve;10.2\n{summary}\n", "U")
+    assert [remedy for _, remedy in questions] == ["last=4"]
+
+
+def test_a_reading_may_equal_the_mean(tmp_path: Path) -> None:
+    assert outcome(tmp_path, "who;U\nAnn;10.1\nBob;10.3\nEve;10.2\nJoe;10.2\n", "U") == ([*READINGS, 10.2], [])
+
+
+@pytest.mark.parametrize("label", ["Média", "Gemiddelde", "Среднее", "平均値", "STDEV.S", "x-bar"])
+def test_a_summary_is_known_by_its_label(tmp_path: Path, label: str) -> None:
+    with pytest.raises(ModelError, match=r"row 5.*looks like a summary"):
+        outcome(tmp_path, f"who;U\nAnn;10.1\nBob;10.3\nEve;10.2\n{label};10.2\n", "U")
