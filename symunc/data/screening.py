@@ -12,7 +12,7 @@ from symunc.data.grid import FileGrid, FileRow, Scan
 from symunc.data.headers import is_unit
 from symunc.data.layout import TableLayout
 from symunc.data.row_patterns import PATTERN_ROWS, RowPatterns
-from symunc.data.settings import count_labelled_settings, count_settings, may_be_setting
+from symunc.data.settings import count_labelled_settings, count_settings, may_be_header, may_be_setting
 from symunc.data.spelling import NUMERIC_KINDS, excerpt, kind_of
 from symunc.data.summaries import Statistic, is_statistic, is_unlike_readings, standard_deviation, summary_label
 from symunc.data.titles import is_title, restarts_count
@@ -139,8 +139,10 @@ class Screening:
         count = count_labelled_settings(body, self._column)
         if not is_confirmed:
             count = max(count, count_settings(body, self._column))
-        if body and not self._header and may_be_setting(body[0], body[1:], self._column):
-            count = max(count, 1)
+        if body and not count:
+            is_setting = not self._header and may_be_setting(body[0], body[1:], self._column)
+            if is_setting or may_be_header(body[0], body[1:], self._column):
+                count = 1
         if count:
             self.first_reading = max(self.first_reading, body[count].index)
         for row in body[:count]:

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 from symunc.data.grid import FileRow
+from symunc.data.headers import is_unit
 from symunc.data.row_patterns import shape_of
 from symunc.data.spelling import value_of
 
 _MOST_SETTINGS = 10  # a longer run of rows that are alike is itself a table
+_LEAST_NUMBERED_COLUMNS = 3  # `1;2` is as likely the first reading
 _LEAST_READINGS = 3  # two may lie close together by chance
 _FAR = 10  # times the range of the readings: no scatter, but a rate, a year or a count of points
 
@@ -35,6 +37,17 @@ def may_be_setting(top: FileRow, below: Sequence[FileRow], column: int) -> bool:
     if top.label.isupper() and below[0].label.isupper() and len(top.label) == len(below[0].label):
         return False  # a balance's codes, such as ST and US
     return all(shape_of(row.label) != shape_of(top.label) for row in below)
+
+
+def may_be_header(top: FileRow, below: Sequence[FileRow], column: int) -> bool:
+    """Whether the top row numbers the columns, as forms and pandas do, or gives a ratio the unit 1 beside others."""
+    if not top.text(column).isdecimal() or all(value.is_integer() for value in _values(below, column)):
+        return False
+    count = len(top.filled)
+    numbers = list(map(value_of, top.texts))
+    if count >= _LEAST_NUMBERED_COLUMNS and numbers in ([*range(count)], [*range(1, count + 1)]):
+        return True
+    return top.text(column) == "1" and any(is_unit(top.text(other)) for other in below[0].numeric)
 
 
 def count_settings(body: list[FileRow], column: int) -> int:
@@ -88,7 +101,7 @@ def _is_far(row: FileRow, others: list[FileRow], column: int) -> bool:
     return abs(value - values[0]) > _FAR * spread
 
 
-def _values(rows: list[FileRow], column: int) -> list[float]:
+def _values(rows: Sequence[FileRow], column: int) -> list[float]:
     values = []
     for row in rows:
         value = value_of(row.at(column))

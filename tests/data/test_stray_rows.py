@@ -170,3 +170,10 @@ def test_a_reading_may_equal_the_mean(tmp_path: Path) -> None:
 def test_a_summary_is_known_by_its_label(tmp_path: Path, label: str) -> None:
     with pytest.raises(ModelError, match=r"row 5.*looks like a summary"):
         outcome(tmp_path, f"who;U\nAnn;10.1\nBob;10.3\nEve;10.2\n{label};10.2\n", "U")
+
+
+@pytest.mark.parametrize(("top", "row"), [("n;k;U\n1;2;3", 2), ("0;1;2", 1), ("n;k;U\n1;1;mV", 2)])
+def test_a_row_of_column_numbers_or_units_is_asked_about(tmp_path: Path, top: str, row: int) -> None:
+    text = f"{top}\n1;1.1;5\n2;2.3;6\n3;3.2;7\n"
+    assert outcome(tmp_path, text, 1)[1] == [(row, f"first={row + 1}")]
+    assert outcome(tmp_path, text, 1, first=row + 1) == ([1.1, 2.3, 3.2], [])
