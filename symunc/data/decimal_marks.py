@@ -12,6 +12,7 @@ MARK_CODES = {".": POINT, ",": COMMA}
 # Beside whole numbers of three digits, such as 998, the cell 1.002 is likely to be 1002.
 _THREE_DIGITS = 100
 _TWO_DIGITS = 10
+_NEAR_A_THOUSAND = 500  # with no smaller whole number in the column, that holds between tabs and spaces too
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,8 @@ class MarkEvidence:
         """The decimal mark of a column whose doubtful cells have this mark, if the file settles it."""
         if self.proven:
             return self._by_the_column(mark)
+        if self._may_be_whole_numbers():
+            return None
         elsewhere, is_grouped_elsewhere = self._marks_elsewhere()
         if len(elsewhere) == 1 and (is_grouped_elsewhere or mark in elsewhere):
             return elsewhere.pop()
@@ -95,6 +98,20 @@ class MarkEvidence:
                     marks.add(number.mark)
                     is_grouped = is_grouped or number.is_grouped
         return marks, is_grouped
+
+    def _may_be_whole_numbers(self) -> bool:
+        """Whether the column is like 998 and 1.002, and no other cell shows the decimal mark."""
+        if self.separator == ",":
+            return False
+        for row in self.first_rows:
+            for number in map(marked_number, row.cells):
+                if number and number.mark and not number.is_groupable:
+                    return False
+        sizes = np.abs(self.scan.values)
+        whole = sizes[(self.scan.marks == NO_MARK) & ~np.isnan(sizes)]
+        if not len(whole):
+            return False
+        return bool(whole.min() >= _NEAR_A_THOUSAND and np.nanmax(sizes[self.scan.groupable]) < _TWO_DIGITS)
 
     def _is_far_from_whole_numbers(self) -> bool:
         sizes = np.abs(self.scan.values)
