@@ -44,7 +44,8 @@ class Screening:
 
         filled = np.flatnonzero(scan.unread | ~np.isnan(scan.values))
         filled += self._first
-        rows = self._rows_to_check(filled)
+        checked = self._rows_to_check(filled)
+        rows = list(filter(self._has_cell, checked))
         for row in rows:
             if header and row.at(column) == header.at(column) and row.kinds == header.kinds:
                 self._skip_header(row, header)
@@ -73,7 +74,7 @@ class Screening:
         if bounds.first is None or not bounds.is_cut:
             for row in middle:
                 self._judge_middle(row)
-            self._judge_titles(filled, judged)
+            self._judge_titles(self._rows_between_readings(filled, checked), filled, judged)
             self._judge_short_rows()
 
     def bound_before(self, index: int) -> str:
@@ -90,7 +91,7 @@ class Screening:
             indices = set(filled[-PATTERN_ROWS:].tolist())
             indices.update((np.flatnonzero(self._scan.unread) + self._first).tolist())
             indices.update(index for index in self._grid.labelled_rows() if index >= self._first)
-        return list(filter(self._has_cell, map(self._grid.row, sorted(indices))))
+        return list(map(self._grid.row, sorted(indices)))
 
     def _skip_header(self, repeated: FileRow, header: FileRow) -> None:
         """Leave out a repeated header with the settings above and the units below it, unless the unit changes."""
@@ -254,11 +255,11 @@ class Screening:
         else:
             self._refuse_summary(row)
 
-    def _judge_titles(self, filled: NDArray[np.intp], judged: set[int]) -> None:
+    def _judge_titles(self, indices: list[int], filled: NDArray[np.intp], judged: set[int]) -> None:
         """Ask about the first reading under each title, unless the header is repeated there."""
         first_reading = self._grid.row(self.first_reading)
         answered = 0
-        for row in map(self._grid.row, self._rows_between_readings(filled)):
+        for row in map(self._grid.row, indices):
             if row.index in judged or row.index < answered:
                 continue
             if row.index in self.left_out or is_title(self._grid, row, first_reading, self._layout.typical):
@@ -281,10 +282,11 @@ class Screening:
             if self._has_cell(row) and row.index not in self.left_out and len(row.cells) < width:
                 self._ask(row, "kept")
 
-    def _rows_between_readings(self, filled: NDArray[np.intp]) -> list[int]:
+    def _rows_between_readings(self, filled: NDArray[np.intp], checked: list[FileRow]) -> list[int]:
         """The rows from the first reading to the last that give this column no number."""
         inside = range(self.first_reading, self._last_reading)
-        indices = set(self.left_out)
+        # The scan counts a row that it cannot split as filled, though its cell may turn out empty.
+        indices = self.left_out | {row.index for row in checked if row.at(self._column) == ""}
         if len(filled) and len(filled) <= filled[-1] - filled[0]:
             empty = np.flatnonzero(np.isnan(self._scan.values) & ~self._scan.unread) + self._first
             if len(empty) > _SHORT_TABLE:

@@ -177,3 +177,7 @@ def test_a_row_of_column_numbers_or_units_is_asked_about(tmp_path: Path, top: st
     text = f"{top}\n1;1.1;5\n2;2.3;6\n3;3.2;7\n"
     assert outcome(tmp_path, text, 1)[1] == [(row, f"first={row + 1}")]
     assert outcome(tmp_path, text, 1, first=row + 1) == ([1.1, 2.3, 3.2], [])
+
+
+def test_a_title_is_found_between_spaces(tmp_path: Path) -> None:
+    assert outcome(tmp_path, "1 10.1\n2 10.3\n3 10.2\nCooling\n1 20.1\n2 20.3\n", 1)[1] == [(5, "last=3")]
