@@ -211,18 +211,20 @@ class Screening:
                 self._ask(row, "left-out" if has_labels else "kept")
 
     def _judge_last_row(self, rows: list[FileRow]) -> None:
-        """Ask about a lone sum or mean. A reading may equal the mean, so the row must also look unlike the others."""
+        """Ask about a lone sum or mean, or a closing line such as `3 rows selected`."""
         rows = [row for row in rows[-_FOOTER_ROWS:] if row.index not in self.left_out]
         if len(rows) <= _LEAST_SUMMED_UP:
             return
         *above, last = rows
+        # A reading may equal the mean, so that counts only in a row that looks unlike the others.
+        statistics: list[Statistic] = []
         if is_unlike_readings(self._grid, last, above, self._column):
-            statistics: list[Statistic] = [np.sum, np.mean]
+            statistics = [np.sum, np.mean]
         elif last.label and all(row.label != last.label for row in above):
             statistics = [np.sum]
-        else:
-            return
-        if self._sums_up(last, [last], statistics):
+        follows_gap = not self._grid.row(last.index - 1).filled
+        has_words = any(kind_of(last.at(column)) == "name" for column in self._layout.typical.numeric)
+        if (follows_gap and has_words) or (statistics and self._sums_up(last, [last], statistics)):
             self._last_reading = min(self._last_reading, above[-1].index)
             self._ask(last, "kept")
 

@@ -19,7 +19,7 @@ _SUMMARY = re.compile(
     r"|std?\.? ?(?:dev|err)\w*|std|standard (?:deviation|error|uncertainty)"
     r"|[śs]redni[aeo]|śr|suma|razem|mediana|odch(?:ylenie|\.).*|niepewność|maks(?:imum)?"
     r"|mittel(?:wert)?|summe|gesamt|standardabweichung|moyenne|somme|écart.type|m[eé]dia|promedio|průměr"
-    r"|stdev\.[sp]|x.?bar|gemiddelde|totaal|totale|medelvärde|átlag|ortalama|среднее|сумма|итого|平均[值値]|合[计計])"
+    r"|stdev\.[sp]|x.?bar|gemiddelde|totaal|totale|medelvärde|átlag|ortalama|среднее|сумма|итого|平均[值値]?|合[计計])"
     r"(?: value| arytmetyczna| of .*| ?[(\[].*| \w{1,2})?[ .:=]*",
     re.IGNORECASE,
 )
@@ -49,7 +49,9 @@ def is_statistic(row: FileRow, column: int, readings: NDArray[np.float64], stati
 
 
 def is_unlike_readings(grid: FileGrid, last: FileRow, above: Sequence[FileRow], column: int) -> bool:
-    """Whether the last row alone follows a gap, lacks the first cell, or has more decimals."""
+    """Whether the last row alone is labelled like `Ave.`, follows a gap, lacks the first cell or has more decimals."""
+    if last.label.endswith(".") and not any(row.label.endswith(".") for row in above):
+        return True
     if not grid.row(last.index - 1).filled and grid.row(above[-1].index - 1).filled:
         return True
     if all(row.filled[0] < last.filled[0] for row in above):

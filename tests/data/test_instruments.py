@@ -280,7 +280,7 @@ def test_what_may_be_a_unit_is_asked_about_until_it_is_stated(tmp_path: Path, te
     ("text", "readings", "kind", "bound"),
     [
         ("No,U\n1,1\n2,2\n3,3\nAve.,2\n", [1, 2, 3], "left-out", {"last": 4}),
-        ("No,U\n平均,2\n1,1\n2,2\n3,3\n", [1, 2, 3], "left-out", {"first": 3}),
+        ("No,U\n평균,2\n1,1\n2,2\n3,3\n", [1, 2, 3], "left-out", {"first": 3}),
         ("t,U\n10:00,1\n10:01,2\n10:02,3\n\nKeskiarvo,2\n", [1, 2, 3], "left-out", {"last": 4}),
         ("No,U\n1,1\n2,2\n3,3\n1σ,1\n", [1, 2, 3], "left-out", {"last": 4}),
         ("U,No\n1,1\n2,2\n3,3\n2,Ave.\n", [1, 2, 3], "left-out", {"last": 4}),

@@ -156,7 +156,7 @@ def test_extra_tabs_in_a_header_shift_no_name(tmp_path: Path) -> None:
     assert outcome(tmp_path, text, 1) == (READINGS, [])
 
 
-@pytest.mark.parametrize("summary", [";10.2", ";30.6", "Yhteensä;30.6", "Keskiarvo;10.200", "\nKeskiarvo;10.2"])
+@pytest.mark.parametrize("summary", [";10.2", "Ave.;10.2", "Yhteensä;30.6", "Keskiarvo;10.200", "\nKeskiarvo;10.2"])
 def test_a_lone_sum_or_mean_is_asked_about(tmp_path: Path, summary: str) -> None:
     _, questions = outcome(tmp_path, f"who;U\nAnn;10.1\nBob;10.3\nEve;10.2\n{summary}\n", "U")
     assert [remedy for _, remedy in questions] == ["last=4"]
@@ -181,3 +181,7 @@ def test_a_row_of_column_numbers_or_units_is_asked_about(tmp_path: Path, top: st
 
 def test_a_title_is_found_between_spaces(tmp_path: Path) -> None:
     assert outcome(tmp_path, "1 10.1\n2 10.3\n3 10.2\nCooling\n1 20.1\n2 20.3\n", 1)[1] == [(5, "last=3")]
+
+
+def test_a_closing_line_that_starts_with_a_number_is_asked_about(tmp_path: Path) -> None:
+    assert outcome(tmp_path, "U I\n10.1 5\n10.3 7\n10.2 6\n\n3 rows\n", "U")[1] == [(6, "last=4")]
