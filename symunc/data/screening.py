@@ -11,6 +11,7 @@ from symunc.data.column import Ambiguity
 from symunc.data.grid import FileGrid, FileRow, Scan
 from symunc.data.headers import is_unit
 from symunc.data.layout import TableLayout
+from symunc.data.missing_values import find_codes
 from symunc.data.row_patterns import PATTERN_ROWS, RowPatterns
 from symunc.data.settings import count_labelled_settings, count_settings, may_be_header, may_be_setting
 from symunc.data.spelling import NUMERIC_KINDS, excerpt, kind_of
@@ -76,6 +77,7 @@ class Screening:
                 self._judge_middle(row)
             self._judge_titles(self._rows_between_readings(filled, checked), filled, judged)
             self._judge_short_rows()
+            self._judge_missing_value_codes()
 
     def bound_before(self, index: int) -> str:
         """The argument that ends the table short of this row."""
@@ -282,6 +284,12 @@ class Screening:
         is_lone = ~np.isin(short - 1, short) & ~np.isin(short + 1, short)
         for row in map(self._grid.row, map(int, short[is_lone][:PATTERN_ROWS])):
             if self._has_cell(row) and row.index not in self.left_out and len(row.cells) < width:
+                self._ask(row, "kept")
+
+    def _judge_missing_value_codes(self) -> None:
+        for offset in find_codes(self._scan.values)[:PATTERN_ROWS]:
+            row = self._grid.row(self._first + int(offset))
+            if row.index not in self.left_out:
                 self._ask(row, "kept")
 
     def _rows_between_readings(self, filled: NDArray[np.intp], checked: list[FileRow]) -> list[int]:

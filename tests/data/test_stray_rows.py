@@ -185,3 +185,14 @@ def test_a_title_is_found_between_spaces(tmp_path: Path) -> None:
 
 def test_a_closing_line_that_starts_with_a_number_is_asked_about(tmp_path: Path) -> None:
     assert outcome(tmp_path, "U I\n10.1 5\n10.3 7\n10.2 6\n\n3 rows\n", "U")[1] == [(6, "last=4")]
+
+
+@pytest.mark.parametrize("code", ["-9999", "-999.9", "999.99", "-7999", "1.0E+38", "3.402823E+38"])
+def test_a_code_for_no_reading_is_asked_about(tmp_path: Path, code: str) -> None:
+    _, questions = outcome(tmp_path, f"n,U\n1,10.1\n2,{code}\n3,10.3\n4,{code}\n5,10.2\n", "U")
+    assert [row for row, _ in questions] == [3, 5]
+
+
+@pytest.mark.parametrize("cells", [[1000.1, 999.9, 1000.1], [999.9, 999.9, 999.9], [1.5, 500.5, 999.9], [10.5, 999.9]])
+def test_nines_may_be_a_reading(tmp_path: Path, cells: list[float]) -> None:
+    assert outcome(tmp_path, "U\n" + "\n".join(map(str, cells)), "U") == (cells, [])
