@@ -53,6 +53,12 @@ class Percentage(float):
     """A number that its sheet shows in per cent."""
 
 
+class FormattedNumber(float):
+    """A number that its sheet shows with a text after it, as the format `0.0 "mV"` does."""
+
+    suffix = ""
+
+
 FileCell = str | float | Fault
 # A quantity is a number with its unit. Other cells are no names either: dates, times and spoilt numbers.
 CellKind = Literal["", "number", "quantity", "other", "name"]

@@ -1,25 +1,28 @@
-"""What calamine does not tell: errors and uncalculated formulas, which it gives as empty cells, and per cents."""
+"""What calamine does not tell: errors and uncalculated formulas, which it gives as empty cells, and formats."""
 
 import io
 import re
 from collections.abc import Iterator
 from itertools import product
-from typing import Literal
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from symunc import limits
-from symunc.data.spelling import Fault
+from symunc.data.spelling import Fault, split_unit
 
-# A cell's row and column, and its fault or that it is shown in per cent.
-CellNote = tuple[int, int, Fault | Literal["%"]]
+# A cell's row and column, and its fault, or IN_PERCENT, or the text that its format puts after the number.
+CellNote = tuple[int, int, Fault | str]
+IN_PERCENT = "per cent"
 
 _AGGREGATE = re.compile(
     r"(?:AVERAGE|SUM|MEDIAN|STDEV|VAR|MIN|MAX|COUNT|SUBTOTAL)[.A-Z]*\((?:\d+[,;])?\[?"
     r"\.?\$?([A-Z]+)\$?\d+:\.?\$?\1\$?(\d+)"
 )
 _PERCENT_FORMAT = re.compile(r'(?:[^"\\%]|"[^"]*"|\\.)*%')  # a sign in quotes scales nothing
-_WORTH_SURVEY = re.compile(rb"""<(?:\w+:)?f[ >]|t=["']e["']|numFmtId=["'](?:9|10)["']|formatCode=[^>]*%""")
+_SUFFIX_FORMAT = re.compile(r'[^";]*[0#l]((?:"[^"]*"|\\.| )+)(?:;|$)')  # the l ends the format General
+_WORTH_SURVEY = re.compile(
+    rb"""<(?:\w+:)?f[ >]|t=["']e["']|numFmtId=["'](?:9|10)["']|formatCode=[^>]*(?:%|[0#l][\\ ]*(?:&quot;|\\[A-Za-z]))"""
+)
 _FILLED_XLSX_CELL = re.compile(rb"""[<:]c [^>]*?\br=["']([A-Z]+)(\d+)[^>/]*>(?!</)""")
 # openpyxl knows only the older of the two sets of namespaces.
 _STRICT = re.compile(rb"http://purl.oclc.org/ooxml/(spreadsheetml|officeDocument)/")
@@ -70,8 +73,8 @@ def survey_xlsx(members: dict[str, bytes], name: str) -> Iterator[CellNote]:
                 yield row, column, _uncalculated(formula)
             elif summary := _summary(formula, row, column):
                 yield row, column, summary
-            elif cell.value is not None and _PERCENT_FORMAT.match(cell.number_format or ""):
-                yield row, column, "%"
+            elif cell.value is not None and (note := _format_note(cell.number_format or "")):
+                yield row, column, note
 
 
 def survey_xls(data: bytes, shown: str) -> dict[str, list[CellNote]]:
@@ -91,8 +94,8 @@ def survey_xls(data: bytes, shown: str) -> dict[str, list[CellNote]]:
                     notes.append((row, column, _error(xlrd.error_text_from_code.get(cell.value, ""))))
                 elif is_stale and cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:
                     notes.append((row, column, _uncalculated("…")))
-                elif cell.ctype == xlrd.XL_CELL_NUMBER and _PERCENT_FORMAT.match(formats[cell.xf_index]):
-                    notes.append((row, column, "%"))
+                elif cell.ctype == xlrd.XL_CELL_NUMBER and (note := _format_note(formats[cell.xf_index])):
+                    notes.append((row, column, note))
     return sheets
 
 
@@ -132,7 +135,15 @@ def _attributes(element: ElementTree.Element) -> dict[str, str]:
     return {name.rpartition("}")[2]: value for name, value in element.items()}
 
 
-def _ods_note(cell: ElementTree.Element, row: int, column: int) -> Fault | Literal["%"] | None:
+def _format_note(number_format: str) -> str:
+    if _PERCENT_FORMAT.match(number_format):
+        return IN_PERCENT
+    if match := _SUFFIX_FORMAT.match(number_format):
+        return re.sub(r'["\\]', "", match[1]).strip()
+    return ""
+
+
+def _ods_note(cell: ElementTree.Element, row: int, column: int) -> Fault | str:
     attributes, paragraphs = _attributes(cell), cell.findall("{*}p")
     formula, kind = attributes.get("formula", "").partition("=")[2], attributes.get("value-type")
     text = ""
@@ -149,8 +160,10 @@ def _ods_note(cell: ElementTree.Element, row: int, column: int) -> Fault | Liter
     if summary := _summary(formula, row, column):
         return summary
     if kind == "percentage":
-        return "%"
-    return None
+        return IN_PERCENT
+    if kind == "float":
+        return split_unit(text)[1]
+    return ""
 
 
 def _error(text: str) -> Fault:

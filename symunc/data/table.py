@@ -12,7 +12,7 @@ from symunc.data.grid import FileGrid, FileRow, show_rows
 from symunc.data.headers import SAYS_UNIT, Header, is_unit, matching, parse_header
 from symunc.data.layout import TableLayout, find_layouts, is_rule
 from symunc.data.pairing import require_paired
-from symunc.data.spelling import excerpt, kind_of
+from symunc.data.spelling import FormattedNumber, excerpt, kind_of
 from symunc.errors import ModelError, nearest
 
 __all__ = ["DataColumn", "DataFile", "Table", "cells_of", "require_paired", "source_of"]
@@ -150,6 +150,9 @@ class Table:
             layout = replace(layout, bounds=replace(layout.bounds, first=spoilt.index))
         above = [other for other in layout.above if other is not row and other not in below]
         above += [other for other in layout.body if SAYS_UNIT.search(other.label)]
+        if isinstance(cell := layout.typical.at(header.column), FormattedNumber):
+            # A format may outlive a change of unit. So it counts as a title, whose unit is only asked about.
+            above.append(FileRow(layout.typical.index, [f"format ({cell.suffix})"]))
         beside = None
         if unit is None:
             beside = _unit_column(layout, row, header.column)

@@ -14,7 +14,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 from symunc import limits
 from symunc.data import survey
 from symunc.data.grid import Bounds, FileRow, Scan
-from symunc.data.spelling import Fault, FileCell, Percentage, is_comment
+from symunc.data.spelling import Fault, FileCell, FormattedNumber, Percentage, is_comment
 from symunc.errors import ModelError, nearest
 from symunc.process import quiet_warnings
 
@@ -61,7 +61,8 @@ class SheetGrid:
                 continue
             value = row[column]
             may_be_comment = isinstance(row[0], str) and not row[0][:1].isalnum()
-            if type(value) is float and math.isfinite(value) and not may_be_comment:
+            needs_closer_look = may_be_comment or isinstance(value, Percentage)
+            if isinstance(value, float) and math.isfinite(value) and not needs_closer_look:
                 scan.values[offset] = value
             elif value != "":
                 scan.unread[offset] = True
@@ -120,7 +121,15 @@ def _apply_notes(rows: list[list[Any]], notes: Iterable[survey.CellNote]) -> Non
         if isinstance(note, Fault):
             rows[row][column] = note
         elif type(rows[row][column]) in (int, float):
-            rows[row][column] = Percentage(rows[row][column])
+            rows[row][column] = _as_formatted(rows[row][column], note)
+
+
+def _as_formatted(value: float, note: str) -> float:
+    if note == survey.IN_PERCENT:
+        return Percentage(value)
+    number = FormattedNumber(value)
+    number.suffix = note
+    return number
 
 
 def _unpacked(data: bytes, shown: str) -> dict[str, bytes]:
@@ -188,7 +197,7 @@ def _first_filled(row: Sequence[object]) -> object:
 def _cell(value: object) -> FileCell:
     if isinstance(value, str):
         return value.strip()
-    if isinstance(value, Fault | Percentage):
+    if isinstance(value, Fault | Percentage | FormattedNumber):
         return value
     if isinstance(value, bool):
         return Fault(str(value).upper())

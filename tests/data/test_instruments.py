@@ -364,6 +364,18 @@ def test_the_report_says_where_the_unit_came_from_and_what_was_left_out(tmp_path
     assert [finding["code"] for finding in findings if "last=4" in str(finding)] == ["ambiguous"] * 2
 
 
+@pytest.mark.parametrize("form", ['0.0 "mV"', '0.0" mV"', r'#,##0.0\ "mV";\-#,##0.0\ "mV"', r"General\ \m\V"])
+def test_a_unit_in_the_number_format_is_asked_about(tmp_path: Path, form: str) -> None:
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for row in (["U"], [1.5], [2.5]):
+        book.active.append(row)
+    book.active["A2"].number_format = book.active["A3"].number_format = form
+    book.save(saved)
+    assert outcome(declare(tmp_path, saved.getvalue(), "U", "V")) == ([1.5, 2.5], ["possible-unit"])
+    assert outcome(declare(tmp_path, saved.getvalue(), "U", "mV")) == ([1.5, 2.5], [])
+    assert outcome(declare(tmp_path, saved.getvalue(), "U", "V", stated="mV")) == ([0.0015, 0.0025], [])
+
+
 def test_items_keep_their_unit(tmp_path: Path) -> None:
     (tmp_path / "a.csv").write_text("x [mm],y [cm]\n1,1\n2,2\n3,3\n")
     model = Model("Items")
