@@ -14,7 +14,8 @@ from symunc.data.decimal_marks import MARK_CODES, MarkEvidence, marked_number
 from symunc.data.grid import NO_MARK, FileGrid, FileRow, Scan, show_rows
 from symunc.data.headers import is_unit
 from symunc.data.layout import TableLayout
-from symunc.data.screening import Screening
+from symunc.data.screening.state import Screening
+from symunc.data.screening.steps import screen
 from symunc.data.spelling import (
     Fault,
     Percentage,
@@ -54,7 +55,7 @@ class Extraction:
 
     @cached_property
     def _screening(self) -> Screening:
-        return Screening(self.grid, self.layout, self.header_row, self.column, self._scan, is_named=self.is_named)
+        return screen(self.grid, self.layout, self.header_row, self.column, self._scan, is_named=self.is_named)
 
     def cells(self, source: DataFile) -> Cells:
         """The cells that are not empty, and are readings."""

@@ -5,7 +5,7 @@ from symunc.data.layout import is_rule
 from symunc.data.spelling import kind_of
 
 
-def is_title(grid: FileGrid, row: FileRow, first_reading: FileRow, typical: FileRow) -> bool:
+def is_title(grid: FileGrid, row: FileRow, first_reading: int, typical: FileRow) -> bool:
     """Whether a row that gives a column no number is a line of text, and not a reading that was skipped."""
     if row.is_comment or not row.filled or is_rule(row):
         return False
@@ -21,13 +21,15 @@ def is_title(grid: FileGrid, row: FileRow, first_reading: FileRow, typical: File
     # Among labelled readings, `Bob;` is a sample that was not measured.
     lacks_separators = len(row.cells) < len(typical.kinds)
     is_set_apart = not grid.row(row.index - 1).filled
-    return lacks_separators or is_set_apart or grid.row(row.index + 1).label == first_reading.label
+    return lacks_separators or is_set_apart or grid.row(row.index + 1).label == grid.row(first_reading).label
 
 
-def restarts_count(grid: FileGrid, row: FileRow, first_reading: FileRow) -> bool:
+def restarts_count(grid: FileGrid, row: FileRow, first_reading: int) -> bool:
     """Whether the row has a label, as `Run;2` has, and the numbers of the first column start again under it."""
-    is_inside = first_reading.index < row.index < len(grid.row_numbers) - 2
-    if not row.label or not is_inside or kind_of(first_reading.at(0)) != "number":
+    if not row.label or not first_reading < row.index < len(grid.row_numbers) - 2:
         return False
-    first, second = grid.row(row.index + 1), grid.row(row.index + 2)
-    return first.at(0) == first_reading.at(0) != second.at(0) and kind_of(second.at(0)) == "number"
+    start = grid.row(first_reading).at(0)
+    if kind_of(start) != "number" or grid.row(row.index + 1).at(0) != start:
+        return False
+    second = grid.row(row.index + 2).at(0)
+    return kind_of(second) == "number" and second != start

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from symunc.data.grid import FileRow
 from symunc.data.headers import is_unit
-from symunc.data.row_patterns import shape_of
+from symunc.data.screening.row_patterns import shape_of
 from symunc.data.spelling import value_of
 
 _MOST_SETTINGS = 10  # a longer run of rows that are alike is itself a table

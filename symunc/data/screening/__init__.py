@@ -1,0 +1,1 @@
+"""Which rows under a header are no readings: settings, summaries, closing lines, and later headers."""
