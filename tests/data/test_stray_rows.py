@@ -196,3 +196,8 @@ def test_a_code_for_no_reading_is_asked_about(tmp_path: Path, code: str) -> None
 @pytest.mark.parametrize("cells", [[1000.1, 999.9, 1000.1], [999.9, 999.9, 999.9], [1.5, 500.5, 999.9], [10.5, 999.9]])
 def test_nines_may_be_a_reading(tmp_path: Path, cells: list[float]) -> None:
     assert outcome(tmp_path, "U\n" + "\n".join(map(str, cells)), "U") == (cells, [])
+
+
+@pytest.mark.parametrize("errors", [[0, 0, 0, -0.1], [0.3, -0.1, -0.1, 0.1]])
+def test_errors_of_indication_round_zero_raise_nothing(tmp_path: Path, errors: list[float]) -> None:
+    assert outcome(tmp_path, "who;e\nAnn;{}\nBob;{}\nEve;{}\nJoe;{}\n".format(*errors), "e") == (errors, [])

@@ -61,12 +61,13 @@ def _judge_last_row(screening: Screening, rows: list[FileRow]) -> None:
     if len(rows) <= _LEAST_SUMMED_UP:
         return
     *above, last = rows
+    has_own_label = bool(last.label) and all(row.label != last.label for row in above)
     # A reading may equal the mean, so that counts only in a row that looks unlike the others.
     statistics: list[Statistic] = []
     if is_unlike_readings(screening.grid, last, above, screening.column):
         statistics = [np.sum, np.mean]
-    elif last.label and all(row.label != last.label for row in above):
-        statistics = [np.sum]
+    elif has_own_label and np.fmin.reduce(screening.scan.values) > 0:
+        statistics = [np.sum]  # which a reading can equal only if some are negative or zero
     follows_gap = not screening.grid.row(last.index - 1).filled
     has_words = any(kind_of(last.at(column)) == "name" for column in screening.layout.typical.numeric)
     if (follows_gap and has_words) or (statistics and screening.sums_up(last, [last], statistics)):

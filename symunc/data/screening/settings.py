@@ -98,7 +98,7 @@ def _is_far(row: FileRow, others: list[FileRow], column: int) -> bool:
     if value is None or not values:
         return False
     spread = max(values) - min(values) or abs(values[0])
-    return abs(value - values[0]) > _FAR * spread
+    return spread > 0 and abs(value - values[0]) > _FAR * spread
 
 
 def _values(rows: Sequence[FileRow], column: int) -> list[float]:
