@@ -48,10 +48,12 @@ class Screening:
         """The rows that the scan found empty. Where they are very many, only those that start with a word."""
         if not len(self.filled) or len(self.filled) > self.filled[-1] - self.filled[0]:
             return np.empty(0, np.intp)  # the usual case: none lies between two readings
-        empty = np.flatnonzero(np.isnan(self.scan.values) & ~self.scan.unread) + self.first
-        if len(empty) > _SHORT_TABLE:
-            return np.intersect1d(empty, np.fromiter(self.grid.labelled_rows(), np.intp))
-        return empty
+        is_empty = np.isnan(self.scan.values) & ~self.scan.unread
+        if np.count_nonzero(is_empty) <= _SHORT_TABLE:
+            return np.flatnonzero(is_empty) + self.first
+        labelled = np.fromiter(self.grid.labelled_rows(), np.intp)
+        labelled = labelled[labelled >= self.first]
+        return labelled[is_empty[labelled - self.first]]
 
     def sums_up(self, row: FileRow, edge: list[FileRow], statistics: Iterable[Statistic]) -> bool:
         """Whether the row's number is one of these statistics of the column without its edge."""
