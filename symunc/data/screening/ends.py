@@ -1,19 +1,16 @@
 """The rows at either end of a column that break the pattern of the readings."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from symunc.data.grid import FileRow
 from symunc.data.screening.state import Screening
 from symunc.data.screening.summaries import standard_deviation
 
 
-def find_edge(screening: Screening, filled: NDArray[np.intp]) -> tuple[list[FileRow], int]:
+def find_edge(screening: Screening, indices: range) -> tuple[list[FileRow], int]:
     """The rows at one end of the column that are no plain readings, and the first one that is."""
     rows: list[FileRow] = []
-    for row in map(screening.grid.row, map(int, filled)):
-        if not screening.has_cell(row) or row.index in screening.left_out:
-            continue
+    for row in screening.filled_rows(indices):
         if screening.holds_number(row) and screening.likeness(row) == "regular":
             return rows, row.index
         rows.append(row)

@@ -78,10 +78,8 @@ def _rows_between_readings(screening: Screening) -> list[int]:
 
 
 def _next_reading(screening: Screening, after: int) -> FileRow:
-    later = screening.filled[np.searchsorted(screening.filled, after) :]
-    for row in map(screening.grid.row, map(int, later)):
-        if screening.has_cell(row) and row.index not in screening.left_out:
-            return row
+    for row in screening.filled_rows(range(after + 1, screening.last_reading)):
+        return row
     return screening.grid.row(screening.last_reading)
 
 

@@ -1,6 +1,7 @@
 """What is known of one column's rows while they are screened."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -24,8 +25,11 @@ class Screening:
         self.likeness = RowPatterns(grid, layout, header, column).likeness
         self.has_several_columns = len(layout.typical.filled) > 1
         self.first = layout.first_under(header)  # where the scan starts
-        self.filled = np.flatnonzero(scan.unread | ~np.isnan(scan.values))  # the rows that may have a cell here
-        self.filled += self.first
+        self._is_filled = scan.unread | ~np.isnan(scan.values)  # for each row of the scan, whether it may have a cell
+        self.span = range(0)  # from the first such row to the last
+        if self._is_filled.any():
+            empty_above, empty_below = int(self._is_filled.argmax()), int(self._is_filled[::-1].argmax())
+            self.span = range(self.first + empty_above, self.first + len(scan.values) - empty_below)
         self.checked = self._rows_to_check()
         self.rows = list(filter(self.has_cell, self.checked))
 
@@ -44,11 +48,17 @@ class Screening:
         """Whether the row has a number in the column, with or without a unit."""
         return kind_of(row.at(self.column)) in NUMERIC_KINDS
 
+    def filled_rows(self, indices: Iterable[int]) -> Iterator[FileRow]:
+        """Those of these rows that have a cell in the column and are not left out, split only when asked for."""
+        for index in indices:
+            if self._is_filled[index - self.first] and index not in self.left_out:
+                row = self.grid.row(index)
+                if self.has_cell(row):
+                    yield row
+
     def empty_rows(self) -> NDArray[np.intp]:
         """The rows that the scan found empty. Where they are very many, only those that start with a word."""
-        if not len(self.filled) or len(self.filled) > self.filled[-1] - self.filled[0]:
-            return np.empty(0, np.intp)  # the usual case: none lies between two readings
-        is_empty = np.isnan(self.scan.values) & ~self.scan.unread
+        is_empty = ~self._is_filled
         if np.count_nonzero(is_empty) <= _SHORT_TABLE:
             return np.flatnonzero(is_empty) + self.first
         labelled = np.fromiter(self.grid.labelled_rows(), np.intp)
@@ -94,10 +104,11 @@ class Screening:
         return f"last={numbers[min(self.last_reading, index - 1)]}"
 
     def _rows_to_check(self) -> list[FileRow]:
-        if len(self.filled) <= _SHORT_TABLE:
-            indices = set(self.filled.tolist())
+        if np.count_nonzero(self._is_filled) <= _SHORT_TABLE:
+            indices = set((np.flatnonzero(self._is_filled) + self.first).tolist())
         else:
-            indices = set(self.filled[-PATTERN_ROWS:].tolist())
+            upwards = (index for index in reversed(self.span) if self._is_filled[index - self.first])
+            indices = set(islice(upwards, PATTERN_ROWS))
             indices.update((np.flatnonzero(self.scan.unread) + self.first).tolist())
             indices.update(index for index in self.grid.labelled_rows() if index >= self.first)
         return list(map(self.grid.row, sorted(indices)))

@@ -16,8 +16,8 @@ def screen(
     """Which rows of a column are to be left out, asked about or refused."""
     screening = Screening(grid, layout, header, column, scan)
     skip_repeated_headers(screening)
-    top, screening.first_reading = find_edge(screening, screening.filled)
-    bottom, screening.last_reading = find_edge(screening, screening.filled[::-1])
+    top, screening.first_reading = find_edge(screening, screening.span)
+    bottom, screening.last_reading = find_edge(screening, screening.span[::-1])
     # A model that names the first or the last row has said that the rows at that end are readings.
     if grid.bounds.first is None:
         judge_top(screening, top, is_confirmed=is_named or grid.bounds.header is not None)
