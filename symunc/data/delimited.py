@@ -188,6 +188,15 @@ class TextGrid:
         starts, _ = self._breaks
         if self.separator.startswith(" ") or len(self._quotes):
             return np.append(np.searchsorted(starts, self._starts), len(starts))
+        # Under the titles, the rows usually have equally many cells, and then nothing needs to be searched.
+        top = min(_HEAD_LINES, len(self._starts) - 1)
+        top_cells = np.searchsorted(starts, self._starts[: top + 1])
+        width = (len(starts) - top_cells[-1]) // (len(self._starts) - top)
+        if np.array_equal(starts[top_cells[-1] :: width], self._starts[top:]):
+            first_cells = np.arange(0, width * (len(self._starts) + 1), width)
+            first_cells += top_cells[-1] - first_cells[top]
+            first_cells[: top + 1], first_cells[-1] = top_cells, len(starts)
+            return first_cells
         is_first = np.zeros(len(self._bytes), np.bool_)
         is_first[self._starts] = True
         return np.flatnonzero(np.append(is_first.take(starts), True))

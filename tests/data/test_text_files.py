@@ -220,3 +220,12 @@ def test_a_long_column_is_rounded_as_python_rounds(read: Read, form: str, mark: 
     cells = [form.format(value) for value in np.random.default_rng(1).normal(0, 500, 40_000).tolist()]
     column = read("n;U\n" + "".join(f"1;{cell.replace('.', mark)}\n" for cell in cells))["U"]
     assert list(column) == [float(cell) for cell in cells]
+
+
+@pytest.mark.parametrize(("added", "removed"), [("", ""), (";", ""), (";", ";7")])
+def test_rows_far_down_a_long_file_may_differ_in_length(read: Read, added: str, removed: str) -> None:
+    rows = [f"{n};{n},5;7" for n in range(15_000)]
+    rows[12_000] += added
+    rows[13_000] = rows[13_000].removesuffix(removed)
+    column = read("Title\nn;U;I\n" + "\n".join(rows))["U"]
+    assert list(column) == [n + 0.5 for n in range(15_000)]
