@@ -29,6 +29,7 @@ from symunc.points.single import PointSteps, SinglePoints
 from symunc.points.sources import ErrorSource, sources_of
 from symunc.points.table import PointTable, Tabulated, in_order
 from symunc.points.total_inputs import TotalInputs
+from symunc.points.total_linearity import revise_nonlinearity
 from symunc.points.totals import Summed, add_up
 from symunc.points.trials import TrialBudget
 from symunc.points.whole_table import WholeTable, alone
@@ -104,9 +105,10 @@ class _Tabulator:
         capabilities = self._capabilities(figures)
         table = PointTable(layout, propagation, self._evaluations, self._summed, capabilities, tuple(shown))
         by_point = {point: list(self._findings(found)) for point, found in self._evaluations.items()}
-        raised = (*findings.merged(layout, by_point, unexamined), *findings.of_totals(table), *self._budget.findings())
+        raised = revise_nonlinearity(table, by_point)
+        raised += [*findings.merged(layout, by_point, unexamined), *findings.of_totals(table), *self._budget.findings()]
         parts = {field.name: getattr(worked, field.name) for field in fields(Evaluation)}
-        return replace(Tabulated(**parts, table=table), findings=raised)
+        return replace(Tabulated(**parts, table=table), findings=tuple(raised))
 
     def _capabilities(self, figures: Figures) -> dict[str, Capability]:
         layout = self._layout

@@ -21,7 +21,7 @@ TOLERATED_CHANGE = 0.05  # of u; less hardly shows in the two digits that are st
 _BATCH = 64  # directions in one sweep
 _CLOSE_CALL = (0.05, 0.2)  # added variance over u², on both sides of the 0.1 that changes u by TOLERATED_CHANGE
 _SWAMPED = 10  # times u, past which a percentage says nothing
-_BLAMED_SHARE = 0.05  # of the largest second-order term
+BLAMED_SHARE = 0.05  # of the largest second-order term
 _LARGEST_DOUBLE = 1e300  # stands for a term that overflowed
 _MOST_TRIED_ALONE = 50  # variations, each of which takes an evaluation of the model
 _MOST_NAMED = 6  # inputs in one message
@@ -60,7 +60,7 @@ class LinearityCheck:
             advice = "second-order"
         if method in (advice, "monte-carlo"):
             advice = ""
-        yield Finding("nonlinear", variant, {"y": (name,), "x": _few(blamed), **facts}, advice)
+        yield Finding("nonlinear", variant, {"y": (name,), "x": few(blamed), **facts}, advice)
 
     def _diagnosis(self, name: str) -> _Diagnosis | None:
         first = self._first
@@ -129,7 +129,7 @@ class LinearityCheck:
         if abs(ratio - 1) <= TOLERATED_CHANGE:
             return None
         sizes = np.abs(shares)
-        least = _BLAMED_SHARE * sizes.max()
+        least = BLAMED_SHARE * sizes.max()
         blamed = []
         for index in np.argsort(-sizes, kind="stable"):
             if sizes[index] > least:
@@ -184,7 +184,7 @@ class LinearityCheck:
             return np.asarray(((curvature * per_u) ** 2).sum(axis=1) / 2 + slopes * (skew * per_u).sum(axis=1))
 
 
-def _few(names: Sequence[str]) -> tuple[str, ...]:
+def few(names: Sequence[str]) -> tuple[str, ...]:
     """An empty name at the end stands for the others."""
     if len(names) <= _MOST_NAMED:
         return tuple(names)

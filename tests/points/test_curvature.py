@@ -1,0 +1,100 @@
+"""Second-order terms that pass through a total."""
+
+from math import radians
+
+import numpy as np
+import pytest
+from support import evaluation_of
+from sympy import Add, cos, exp, log
+
+from symunc import Each, Model, ModelError
+from symunc.points.curvature import added_variances
+
+
+def misaligned(count, u_angle, **settings):
+    """Lengths of 100 mm that are all measured along one slightly tilted axis."""
+    model = Model("Cosine error", k=2, **settings)
+    s, theta = model.input("s", Each([100] * count), "mm", u=0.01), model.input("theta", 0, "deg", u=u_angle)
+    model.output(model.total("L", model.define("l", s * cos(theta), "mm")))
+    return model
+
+
+def equivalent_level(**settings):
+    """Exactly linear in the shared error, though both the average and its logarithm are curved."""
+    model = Model("Equivalent level", k=2, **settings)
+    level = model.input("L", Each([80, 85, 82, 78]), "dB") + model.input("delta", 0, "dB", u=1)
+    model.output("L_eq", 10 * log(model.average("m", model.define("e", 10 ** (level / 10))), 10), "dB")
+    return model
+
+
+def nonlinear(model):
+    return [finding.message for finding in model.evaluate().findings if finding.code == "nonlinear"]
+
+
+def added_variance(model, name):
+    found = added_variances(evaluation_of(model)[0].table, [name], [0])[name]
+    return found.as_inputs[0] + found.through_totals[0]
+
+
+@pytest.mark.parametrize("count", [100, 20_000])
+def test_a_shared_error_adds_its_curvature_at_every_point(count):
+    model = misaligned(count, 0.35)
+    # L = L₀ (1 − θ²/2), and θ² has the variance 2u⁴.
+    assert added_variance(model, "L") == pytest.approx((0.1 * count) ** 2 * radians(0.35) ** 4 / 2, rel=1e-4)
+    (message,) = nonlinear(model)
+    assert "theta" in message and "Monte Carlo" in message
+
+
+def test_a_small_curvature_raises_nothing():
+    assert nonlinear(misaligned(100, 0.05)) == []
+
+
+def test_curvatures_that_cancel_raise_nothing():
+    model = equivalent_level()
+    assert added_variance(model, "L_eq") == pytest.approx(0, abs=1e-8)
+    assert nonlinear(model) == []
+
+
+@pytest.mark.parametrize("settings", [{"method": "second-order"}, {"compare": ["second-order"]}])
+def test_second_order_refuses_what_it_cannot_follow(settings):
+    for model in (misaligned(100, 0.35, **settings), equivalent_level(**settings)):
+        with pytest.raises(ModelError, match="through a sum over points"):
+            model.evaluate()
+
+
+def test_second_order_refuses_terms_that_are_curved_in_their_own_errors():
+    model = Model("Squares", method="second-order")
+    model.output(model.total("S", model.define("q", model.input("x", Each([0.1, 0.2]), u=0.3) ** 2)))
+    with pytest.raises(ModelError, match="terms in x through a sum"):
+        model.evaluate()
+
+
+def test_second_order_takes_a_total_of_linear_terms():
+    model = Model("Square of a sum", method="second-order")
+    model.output("y", model.total("S", model.input("x", Each([1, 2]), u=0.5)) ** 2)
+    # The square of a normal quantity has the variance 4μ²σ² + 2σ⁴.
+    assert model.evaluate()["y"].u ** 2 == pytest.approx(4 * 9 * 0.5 + 2 * 0.25)
+
+
+def two_rounds(model, x, gains, add_up):
+    """A total of a total, with correlated shared errors, and a result that uses both."""
+    a, b = model.input("a", 0.5, u=0.1), model.input("b", 2, u=0.2)
+    model.correlate(a, b, 0.6)
+    gain = Add(1, *(model.input(f"g_{index}", 0, u=0.03) for index in range(gains)))
+    first = add_up("S", [exp(a * each) * b * gain for each in x])
+    second = add_up("T", [(each * b / first) ** 2 + a**3 for each in x])
+    model.output("y", second * log(first))
+    return model
+
+
+@pytest.mark.parametrize(("gains", "tolerance"), [(1, 1e-3), (40, 0.3)], ids=["each variable", "random signs"])
+def test_the_terms_are_those_of_the_same_model_written_out(gains, tolerance):
+    values = [1, 2, 3]
+    flat = Model("Written out", compare=["second-order"])
+    two_rounds(flat, values, gains, lambda name, terms: flat.define(name, Add(*terms)))
+    outcomes = evaluation_of(flat)[0].outputs["y"].outcomes
+    table = Model("Over points")
+    x = [table.input("x", Each(np.array(values)))]
+    two_rounds(table, x, gains, lambda name, terms: table.total(name, table.define(f"{name}_j", terms[0])))
+    expected = float(outcomes["second-order"].u ** 2 - outcomes["gum"].u ** 2)
+    assert added_variance(table, "y") == pytest.approx(expected, rel=tolerance)
