@@ -74,27 +74,32 @@ def _contributions(sheet: Sheet, table: PointTable, name: str) -> Iterator[Repor
     """Each independent contribution to one result at each point, with their combination."""
     # A point where the model has no derivative has no contributions.
     shown = [point for point in table.shown if name in table.evaluations[point].first.u]
-    sizes: dict[TermKey, dict[int, Decimal]] = {}
+    variances: dict[TermKey, dict[int, Decimal]] = {}
     parts: dict[TermKey, Sequence[EvaluatedComponent]] = {}
     combined = []
     has_dof = False
     for point in shown:
         first = table.evaluations[point].first
+        # Where a member of a correlated set adds nothing, the set falls into several terms under one key.
+        parts_here: dict[TermKey, list[EvaluatedComponent]] = {}
         for term in independent_terms(first, name):
             key = _key(table, table.evaluations[point], term.components)
-            sizes.setdefault(key, {})[point] = term.variance.sqrt()
-            parts.setdefault(key, term.components)
+            by_point = variances.setdefault(key, {})
+            by_point[point] = by_point.get(point, NIL) + term.variance
+            parts_here.setdefault(key, []).extend(term.components)
+        for key, components in parts_here.items():
+            parts[key] = max(parts.get(key, ()), components, key=len)
         combined.append(first.u[name])
         if first.dof[name].is_finite():
             has_dof = True
-    if not 0 < len(sizes) <= MOST_TERMS:
+    if not 0 < len(variances) <= MOST_TERMS:
         return
 
     cells = {}
     for point, place in zip(shown, _places(sheet, name, combined), strict=True):
-        at_point = [by_point.get(point) for by_point in sizes.values()]
+        at_point = [by_point.get(point) for by_point in variances.values()]
         cells[point] = _cells(sheet, table.evaluations[point], name, at_point, place)
-    terms = [_described(sheet, table, key, parts[key]) for key in sizes]
+    terms = [_described(sheet, table, key, parts[key]) for key in variances]
     sums = [_Label((signs.letter("u", "c"),), sheet.say("points.combined"))]
     if has_dof:
         sums.append(_Label((sheet.apart(signs.NU_EFF),), sheet.say("points.effective")))
@@ -176,15 +181,15 @@ def _places(sheet: Sheet, name: str, combined: Sequence[Decimal]) -> list[int]:
     return own_places
 
 
-def _cells(sheet: Sheet, there: Evaluation, name: str, sizes: Sequence[Decimal | None], place: int) -> list[Text]:
+def _cells(sheet: Sheet, there: Evaluation, name: str, variances: Sequence[Decimal | None], place: int) -> list[Text]:
     """The contributions at one point, then their combination and its degrees of freedom."""
     u, dof, unit = there.first.u[name], there.first.dof[name], sheet.unit(name)
     cells: list[Text] = []
-    for size in sizes:
-        if size is None:
+    for variance in variances:
+        if variance is None:
             cells.append(DASH)
         else:
-            cells.append((points.bare(sheet, size or NIL, unit, place),))
+            cells.append((points.bare(sheet, variance.sqrt(), unit, place),))
     cells.append((points.bare(sheet, u, unit, place),))
     if dof.is_infinite():
         cells.append((sheet.number(typed(dof)),))
