@@ -2,9 +2,10 @@
 
 import re
 
+import pytest
 from support import document_of
 
-from symunc import Each, Model
+from symunc import Certificate, Counts, Each, Model
 from symunc.write.transcript import transcript
 
 
@@ -19,3 +20,29 @@ def test_a_correlated_set_keeps_its_contribution_where_one_member_adds_nothing()
     model.output("y", a + b * model.constant("x", Each([0, 10]), "V"))
     # At x = 10 V, u² = 0.3² + 0.4² + 2 · 0.5 · 0.3 · 0.4.
     assert "a, b\tcorrelated\t\t0.300\t0.608" in lines_of(model)
+
+
+@pytest.mark.parametrize(
+    ("u", "verdict"),
+    [([0.5, 0.5, 0.01], "The target is not met at points 1 and 2."), ([0.01] * 3, "The target is met at every point.")],
+)
+def test_a_target_is_judged_at_every_point(u, verdict):
+    model = Model("Target", k=2)
+    model.target(model.output(model.input("x", Each([1, 2, 3]), "V", u=Each(u))), U=0.1)
+    assert verdict in lines_of(model)
+
+
+@pytest.mark.parametrize(
+    ("counts", "verdict"),
+    [
+        ([95, 130, 100], "Not detected at points 1 and 3, and detected at the others."),
+        ([130, 400], "Detected at every point."),
+        ([90, 110], "Not detected at any point."),
+    ],
+)
+def test_detection_is_judged_at_every_point(counts, verdict):
+    """The threshold is 1.645 √(2 · 97) = 23 counts above the background."""
+    model = Model("Wipes")
+    gross = model.input("n_g", Counts(Each(counts)))
+    model.detection(model.output("N", gross - model.input("n_0", Counts(97))), gross=gross)
+    assert verdict in lines_of(model)

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from symunc.decide.decisions import DetectionLimits
 from symunc.decide.line_detection import LineLimits
+from symunc.evaluation import Evaluation
 from symunc.notation.nodes import EQUALS, row
 from symunc.report import signs
 from symunc.report.document import Block, Heading, Paragraph, Plot, Strong, Text
@@ -70,8 +71,14 @@ def verdict(sheet: Sheet, name: str) -> Text:
 def _statement(sheet: Sheet, found: DetectionLimits) -> Strong:
     if not found.is_detected:
         return Strong(sheet.language.word("detection.not-detected"))
-    if isinstance(found, LineLimits):
-        value = sheet.evaluation.derivation.values[found.declared.name]
-        if found.quantification is None or value < found.quantification:
-            return Strong(sheet.language.word("detection.not-quantified"))
+    if is_too_small_to_quantify(sheet.evaluation, found.declared.name):
+        return Strong(sheet.language.word("detection.not-quantified"))
     return Strong(sheet.language.word("detection.detected"))
+
+
+def is_too_small_to_quantify(evaluation: Evaluation, name: str) -> bool:
+    """Though detected. Only a calibration line has a limit of quantification."""
+    found = evaluation.detections[name]
+    if not found.is_detected or not isinstance(found, LineLimits):
+        return False
+    return found.quantification is None or evaluation.derivation.values[name] < found.quantification

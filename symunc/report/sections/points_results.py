@@ -1,6 +1,6 @@
 """The opening of a report over points: the verdict on the whole, and the table of results."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 
 import numpy as np
@@ -16,7 +16,7 @@ from symunc.report import point_numbers, points, signs, statement
 from symunc.report.document import Block, Column, Panel, ReportTable, Strong, Text
 from symunc.report.joining import separated
 from symunc.report.numerals import numeral, with_unit
-from symunc.report.sections import consensus, points_instruments, points_plot, summary, target
+from symunc.report.sections import consensus, detection, points_instruments, points_plot, summary, target
 from symunc.report.sections.cells import DASH, headed_in_words
 from symunc.report.sheet import Sheet, typed
 from symunc.report.statement import run_together
@@ -245,13 +245,42 @@ def _other_verdicts(sheet: Sheet, table: PointTable, name: str) -> Iterator[Text
                 text = sheet.say("points.agrees")
             yield (Strong(statement.plain_text(text), is_failure=bool(numbers)),)
     yield from _validation(sheet, table, name)
-    # These two are given for the worked point only, and say so.
-    if name in evaluation.weightings or name in evaluation.plannings:
-        there = sheet.say("points.finding", where=point_numbers.at_points(language, [table.layout.worked + 1]))
-        if name in evaluation.weightings:
-            yield (*there, ": ", *consensus.verdict(sheet, name))
-        if name in evaluation.plannings:
+    if name in evaluation.detections:
+        yield _detected(sheet, table, name)
+    # The figures of a consensus and of a plan are those of the worked point, and say so.
+    there = sheet.say("points.finding", where=point_numbers.at_points(language, [table.layout.worked + 1]))
+    if name in evaluation.weightings:
+        yield (*there, ": ", *consensus.verdict(sheet, name))
+    if name in evaluation.plannings:
+        yield _on_target(sheet, table, name)
+        if not evaluation.plannings[name].is_met:
             yield (*there, ": ", *target.verdict(sheet, name))
+
+
+def _numbers_where(table: PointTable, holds: Callable[[Evaluation], bool]) -> list[int]:
+    """For a decision that is taken one point at a time, so that every point has its evaluation."""
+    return [point + 1 for point in range(table.size) if holds(table.evaluations[point])]
+
+
+def _on_target(sheet: Sheet, table: PointTable, name: str) -> Text:
+    text = sheet.say("points.target-met")
+    if missed := _numbers_where(table, lambda there: not there.plannings[name].is_met):
+        text = sheet.say("points.target-missed", where=point_numbers.at_points(sheet.language, missed))
+    return (Strong(statement.plain_text(text)),)
+
+
+def _detected(sheet: Sheet, table: PointTable, name: str) -> Text:
+    undetected = _numbers_where(table, lambda there: not there.detections[name].is_detected)
+    if not undetected:
+        text = sheet.say("points.all-detected")
+    elif len(undetected) == table.size:
+        text = sheet.say("points.none-detected")
+    else:
+        text = sheet.say("points.not-detected", where=point_numbers.at_points(sheet.language, undetected))
+    sentences: list[Text] = [(Strong(statement.plain_text(text)),)]
+    if small := _numbers_where(table, lambda there: detection.is_too_small_to_quantify(there, name)):
+        sentences.append(sheet.say("points.not-quantified", where=point_numbers.at_points(sheet.language, small)))
+    return run_together(sentences)
 
 
 def _validation(sheet: Sheet, table: PointTable, name: str) -> Iterator[Text]:
@@ -310,8 +339,8 @@ def _decision_cells(sheet: Sheet, there: Evaluation, name: str) -> Iterator[tupl
         yield named("points.reference"), (reference,)
         if comparison.normalised_error is not None:
             yield Column((signs.letter("E", "n"),), "decimal"), (sheet.fixed(comparison.normalised_error, 2),)
-    if detection := there.detections.get(name):
-        for key, value in (("threshold", detection.threshold), ("detection", detection.limit)):
+    if limits := there.detections.get(name):
+        for key, value in (("threshold", limits.threshold), ("detection", limits.limit)):
             if value is not None:
                 yield named(f"points.{key}"), (points.exact(sheet, value, unit, _DETECTION_DIGITS),)
 
