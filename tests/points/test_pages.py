@@ -46,3 +46,10 @@ def test_detection_is_judged_at_every_point(counts, verdict):
     gross = model.input("n_g", Counts(Each(counts)))
     model.detection(model.output("N", gross - model.input("n_0", Counts(97))), gross=gross)
     assert verdict in lines_of(model)
+
+
+def test_an_input_that_differs_between_points_shares_only_its_error():
+    model = Model("Shared certificate")
+    standard = model.input("t_s", Each([20, 40]), "K", Certificate(0.02, shared=True))
+    model.output("y", standard + model.input("d", 0, "K", u=0.01))
+    assert any("Common to all points: t_s (certificate), d." in line for line in lines_of(model))

@@ -123,7 +123,7 @@ def _about(sheet: Sheet, table: PointTable, name: str) -> Text:
     for x in sheet.first.upstream(name):
         parts = uncertainties.components[x]
         common = [part for index, part in enumerate(parts) if table.layout.is_shared(x, index)]
-        if len(common) == len(parts):
+        if x not in table.layout.over_points:
             shared.append((sheet.symbol(x),))
         elif common:
             words = ", ".join(points.component_words(sheet, [part]) for part in common)
