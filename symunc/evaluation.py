@@ -27,7 +27,8 @@ from symunc.findings import Finding
 from symunc.model.declarations.base import Named
 from symunc.model.declarations.whole import Declarations, Sampling
 from symunc.propagate.characteristics import CurveResult, analyse_curve
-from symunc.propagate.conventions import coverage_findings, probability_for
+from symunc.propagate.conventions import coverage_findings, coverage_for, probability_for
+from symunc.propagate.coverage import SHAPE_FACTORS
 from symunc.propagate.first_order import FirstOrder, propagate
 from symunc.propagate.linearity import LinearityCheck
 from symunc.propagate.methods.table import METHODS
@@ -125,8 +126,17 @@ def evaluate(
         probabilities = {output.name: probability_for(model.settings, output) for output in model.outputs}
         counted = {name: (tolerance.lower, tolerance.upper) for name, tolerance in required.items()}
         with located(sampling.place):
+            shape_factors = _shape_factors(model, first)
             monte_carlo = run_monte_carlo(
-                sampling, first, probabilities, counted, style.digits, progress, adopt, steps.to_be_sampled
+                sampling,
+                first,
+                probabilities,
+                shape_factors,
+                counted,
+                style.digits,
+                progress,
+                adopt,
+                steps.to_be_sampled,
             )
     linearity = LinearityCheck(first)
     outputs = {}
@@ -173,6 +183,16 @@ def evaluate(
         verdicts=tuple(map(checker.check, model.claims)),
         findings=tuple(findings),
     )
+
+
+def _shape_factors(model: Declarations, first: FirstOrder) -> dict[str, Decimal]:
+    factors = {}
+    for output in model.outputs:
+        if output.name in first.u:
+            coverage = coverage_for(model.settings, output, first)
+            if coverage.rule in SHAPE_FACTORS and coverage.p is not None:
+                factors[output.name] = coverage.k
+    return factors
 
 
 def _require_a_purpose(model: Declarations) -> None:

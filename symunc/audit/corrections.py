@@ -9,6 +9,7 @@ from symunc.errors import ModelError
 from symunc.estimate.quantiles import probability_below
 from symunc.model.declarations.whole import Declarations
 from symunc.model.offsets import is_narrow
+from symunc.propagate.monte_carlo import validate
 from symunc.record.reading import Opened
 from symunc.units.parse import parse_unit
 
@@ -38,8 +39,30 @@ def explanation(opened: Opened) -> str:
 def redefined(case: Case, path: str, stated: object) -> str:
     """A note if a figure that differs is right by the definition that its schema gave it; else nothing."""
     _, name, key = (*path.split(".", 2), "", "")[:3]
-    if case.opened.as_written.schema != 1 or key != "conformity.probability":
+    if case.opened.as_written.schema != 1:
         return ""
+    if key == "conformity.probability":
+        return _probability_from_the_normal(case, name, path, stated)
+    if key == "monte_carlo.validates":
+        return _validated_with_student(case, name, path, stated)
+    return ""
+
+
+def _validated_with_student(case: Case, name: str, path: str, stated: object) -> str:
+    evaluation = case.evaluation
+    trials = evaluation.outputs[name].trials
+    if not (trials and trials.validation and trials.validation.is_by_shape):
+        return ""
+    with_student = validate(evaluation.first, name, trials, evaluation.style.digits)
+    if with_student is None or with_student.passed is not stated:
+        return ""
+    return (
+        f"{path} is what 1.0.0 found for an interval with Student's k. symunc has since been corrected to test the "
+        "interval that the report states, which gives the opposite."
+    )
+
+
+def _probability_from_the_normal(case: Case, name: str, path: str, stated: object) -> str:
     outcome, limits = case.evaluation.outputs[name].headline, case.evaluation.conformities[name]
     if outcome.ends is None:
         return ""

@@ -1,5 +1,6 @@
 """Running the trials, and validating first order against them (JCGM 101, clause 8)."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
@@ -20,6 +21,7 @@ Revise: TypeAlias = Callable[[FirstOrder, plans.Plan], plans.Plan]  # lets a tot
 _FINEST = Decimal("1e-14")  # relative uncertainty, of which doubles hold only two digits
 _WEIGHTY_SHARE = Decimal("0.05")  # of u; a smaller contribution does not show in it
 _DOUBLES_NOISE = Decimal("1e-12")  # relative: the spread that rounding gives the trials of an exact result
+_CHANCE_DEVIATIONS = 2  # of the scatter of an end; an excess over the tolerance within this proves nothing
 _STRAY_SHARE = 0.05  # of the variance, from one trial; near a pole no number of trials brings it down
 
 
@@ -32,10 +34,16 @@ class Validation:
     tolerance: Decimal
     low_gap: Decimal
     high_gap: Decimal
+    scatter: Decimal = NIL  # roughly, the standard deviation of each end of the trials' interval
+    is_by_shape: bool = False  # k is that of a dominant rectangle or trapezoid, and not Student's
 
     @property
     def passed(self) -> bool:
         return max(self.low_gap, self.high_gap) <= self.tolerance
+
+    @property
+    def may_fail_by_chance(self) -> bool:
+        return 0 < max(self.low_gap, self.high_gap) - self.tolerance <= _CHANCE_DEVIATIONS * self.scatter
 
 
 @dataclass(frozen=True)
@@ -85,13 +93,18 @@ def run_monte_carlo(
     sampling: Sampling,
     first: FirstOrder,
     probabilities: Mapping[str, Decimal],
+    shape_factors: Mapping[str, Decimal],
     counted: Mapping[str, tuple[Decimal, Decimal]],
     digits: int,
     progress: Progress | None,
     adopt: Adopt | None,
     revise: Revise,
 ) -> MonteCarlo:
-    """`counted` gives the limits of each output whose conforming trials are to be counted."""
+    """Draws the trials, and validates the first-order interval of each output against them.
+
+    `shape_factors` has the k of each output that takes it from the shape of its distribution, and `counted` the
+    limits of each whose conforming trials are to be counted.
+    """
     from symunc.sampling.simulate import simulate
 
     plan = sampling_plan(sampling, first, probabilities, digits)
@@ -103,7 +116,8 @@ def run_monte_carlo(
     outputs = {}
     for name, p in probabilities.items():
         sampled = simulation.targets[name]
-        outputs[name] = Trials(simulation.trials, p, sampled, _validate(first, name, p, sampled, digits))
+        trials = Trials(simulation.trials, p, sampled, None)
+        outputs[name] = replace(trials, validation=validate(first, name, trials, digits, shape_factors.get(name)))
     return MonteCarlo(sampling, plan, simulation, outputs)
 
 
@@ -125,13 +139,16 @@ def _is_too_fine(first: FirstOrder, name: str, sampled: plans.Sampled) -> bool:
     return any(first.u[x] < _FINEST * abs(values[x]) for x in (name, *weighty))
 
 
-def _validate(first: FirstOrder, name: str, p: Decimal, sampled: plans.Sampled, digits: int) -> Validation | None:
+def validate(
+    first: FirstOrder, name: str, trials: Trials, digits: int, shape_factor: Decimal | None = None
+) -> Validation | None:
+    """Of the interval for the trials' probability, whose k is Student's unless a `shape_factor` is stated for it."""
     from symunc.sampling.stopping import tolerance
 
     if name not in first.u:
         return None
-    plain, c = first.uncertainties.unscaled, first.c(name)
-    u, k = plain.combined(c), student(p, plain.dof(c)).k
+    plain, c, sampled = first.uncertainties.unscaled, first.c(name), trials.sampled
+    u, k = plain.combined(c), shape_factor or student(trials.p, plain.dof(c)).k
     value, unit = first.derivation.values[name], first.derivation.measures[name].unit.factor
     low, high = map(decimal, sampled.symmetric)
     size = u or decimal(sampled.u or 0)
@@ -140,4 +157,15 @@ def _validate(first: FirstOrder, name: str, p: Decimal, sampled: plans.Sampled, 
         allowed = decimal(tolerance(float(size / unit), digits)) * unit
     if not u and high - low <= _DOUBLES_NOISE * (abs(value) or UNITY):
         return Validation(u, k, allowed, NIL, NIL)
-    return Validation(u, k, allowed, abs(value - k * u - low), abs(value + k * u - high))
+    gaps = abs(value - k * u - low), abs(value + k * u - high)
+    if shape_factor:  # the ends of a bounded distribution scatter far less than a normal one's
+        return Validation(u, k, allowed, *gaps, is_by_shape=True)
+    return Validation(u, k, allowed, *gaps, scatter=u * _scatter_of_an_end(trials))
+
+
+def _scatter_of_an_end(trials: Trials) -> Decimal:
+    """In standard deviations, for a normal distribution: √(α(1 − α)/M) over the density at the quantile α."""
+    from statistics import NormalDist
+
+    tail, normal = float(1 - trials.p) / 2, NormalDist()
+    return decimal(math.sqrt(tail * (1 - tail) / trials.count) / normal.pdf(normal.inv_cdf(tail)))

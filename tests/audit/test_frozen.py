@@ -109,3 +109,10 @@ def test_a_figure_that_has_since_been_corrected_is_named_as_such(tmp_path):
     found = verified(record, tmp_path)
     assert [fault.partition(":")[0] for fault in found.faults] == ["quantities.rise.value"]
     assert any("since been corrected" in note for check in found.checks for note in check.notes)
+
+
+def test_a_validation_with_students_k_is_noted_and_a_false_one_is_not(tmp_path):
+    record = json.loads((FOLDER / "schema-1-shape.json").read_bytes())
+    assert any("Student's k" in note for check in verified(record, tmp_path).checks for note in check.notes)
+    record["quantities"]["x"]["monte_carlo"]["validates"] = None
+    assert [fault.partition(":")[0] for fault in faults_of(record, tmp_path)] == ["quantities.x.monte_carlo.validates"]

@@ -4,7 +4,7 @@ from math import exp, pi, sqrt
 import pytest
 import sympy
 from scipy import stats
-from support import codes, quantities, record_of
+from support import codes, model_from, quantities, record_of
 
 DECLARED = 'a, b, z = m.input("a", 1, u=0.1), m.input("b", 1.1, u=0.1), m.input("z", 0, u=0.5)\n'
 
@@ -121,6 +121,21 @@ def test_a_spread_that_doubles_cannot_resolve_is_a_finding():
 def test_validation(u, validates):
     y = sampled(f'm = Model("M", digits=1)\nm.output("y", exp(m.input("x", 0, u={u})))')["monte_carlo"]
     assert (y["mean"], y["validates"]) == (pytest.approx(exp(u**2 / 2), rel=2e-3), validates)
+
+
+@pytest.mark.parametrize(("k", "validates"), [("shape", True), (None, False)])
+def test_the_interval_that_is_validated_is_the_one_stated(k, validates):
+    """p√3 u covers exactly p of a rectangle, and 1.96 u more than all of it."""
+    y = sampled(f'm = Model("M", k={k!r}, p=0.95)\nm.output("y", m.input("x", 10, "V", Rectangular(0.1)))')
+    assert y["monte_carlo"]["validates"] is validates
+
+
+def test_a_failure_within_the_scatter_of_the_trials_is_called_so():
+    """Of 2000 normal trials, each end has a standard deviation of 0.06 u, and the tolerance is 0.005 u."""
+    linear = 'm.output("y", m.input("x", 0, u=0.99))\nm.monte_carlo(2000, seed={})'
+    excused = ["within the scatter" in repr(model_from(linear.format(seed)).evaluate()) for seed in range(20)]
+    assert sum(excused) >= 15  # nine in ten are expected
+    assert "within the scatter" not in repr(model_from(linear.format(0).replace('"y", ', '"y", 5 ** ')).evaluate())
 
 
 @pytest.mark.parametrize(("u", "flagged"), [(0.3, True), (0.1, False)])

@@ -71,6 +71,8 @@ def verdict(sheet: Sheet, name: str, trials: Trials, found: Validation) -> Text:
         key = "summary.not-validated"
         interval = _interval(sheet, name, trials, trials.sampled.shortest)
         figures += (" ", *sheet.say("summary.instead", p=sheet.percent(trials.p), interval=interval))
+    if found.may_fail_by_chance:
+        figures += (" ", *sheet.say("monte-carlo.by-chance"))
     return (Strong(sheet.language.word(key), is_failure=not found.passed), " ", *figures)
 
 
@@ -153,12 +155,15 @@ def validation(sheet: Sheet, name: str, trials: Trials) -> Iterator[Block]:
         result = sheet.term(signs.letter("d", word(f"math.{side}")), Figure(gap, unit, least=2))
         lines.append(sheet.line(result, Expr("abs", edge - sampled)))
     tolerance = sheet.stating(signs.letter("δ"), Figure(found.tolerance, unit))
-    text = sheet.say(
-        "monte-carlo.validation", tolerance=tolerance, digits=sheet.evaluation.style.digits, p=sheet.percent(trials.p)
-    )
+    key = "monte-carlo.validation"
+    if found.is_by_shape:
+        key = "monte-carlo.validation-by-shape"
+    text = sheet.say(key, tolerance=tolerance, digits=sheet.evaluation.style.digits, p=sheet.percent(trials.p))
     yield from sheet.introduced(text, lines)
     if found.passed:
         yield sheet.paragraph("monte-carlo.validated")
+    elif found.may_fail_by_chance:
+        yield sheet.paragraph("monte-carlo.undecided")
     else:
         yield sheet.paragraph("monte-carlo.not-validated")
 
