@@ -14,9 +14,11 @@ from symunc.propagate.methods.outcome import Outcome, Task
 from symunc.propagate.methods.table import METHODS, from_trials
 from symunc.propagate.monte_carlo import Trials
 from symunc.propagate.rounding import ROUNDINGS, Rounded, round_result
+from symunc.units.unit import Unit
 
 NOTATIONS = ("pm", "concise", "relative")
 DETAILS = ("full", "brief")
+_LEAST_KEPT = Decimal("0.95")  # of an uncertainty; rounding it to two digits never keeps less
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,10 @@ class OutputResult:
     @property
     def headline(self) -> Outcome:
         return self.outcomes[self.method]
+
+    def is_rounded_down_too_far(self, unit: Unit) -> bool:
+        """One digit, or a cap on the decimals, can take a third off a half-width that is rounded to the nearest."""
+        return not self.headline.ends and self.rounded.uncertainty * unit.factor < _LEAST_KEPT * self.headline.U
 
     def per_cent(self, style: Style) -> Decimal:
         """U in per cent of the value, rounded as U is."""

@@ -6,7 +6,7 @@ from decimal import ROUND_HALF_EVEN, ROUND_HALF_UP, Context, Decimal
 import pytest
 from support import document_of
 
-from symunc import Model
+from symunc import Each, Model
 from symunc.write.transcript import transcript
 
 
@@ -27,3 +27,20 @@ def test_an_uncertainty_just_under_a_half_is_not_printed_as_the_half(u_a, u_b, s
     model = Model("Sum", k=2)
     model.output("y", model.input("a", 3, "V", u=u_a) + model.input("b", 2, "V", u=u_b), "V")
     assert Context(prec=2, rounding=rule).plus(printed_value(model, sign)) == Decimal(stated)
+
+
+@pytest.mark.parametrize(
+    ("u", "settings", "decimals", "is_said"),
+    [
+        (0.074, {}, 1, True),
+        (0.074, {"digits": 1}, None, True),
+        (0.074, {"digits": 1, "rounding": "up"}, None, False),
+        (0.052, {"digits": 1}, None, False),
+        (0.074, {}, None, False),
+    ],
+)
+@pytest.mark.parametrize("value", [3.14, Each([3.14, 2.72])], ids=["single", "points"])
+def test_a_rounding_that_takes_off_more_than_five_per_cent_is_pointed_out(value, u, settings, decimals, is_said):
+    model = Model("Rounded", k=2, **settings)
+    model.output(model.input("x", value, "V", u=u), decimals=decimals)
+    assert ("lowers the uncertainty" in repr(model.evaluate())) is is_said

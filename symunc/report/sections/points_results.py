@@ -74,6 +74,7 @@ def panels(sheet: Sheet, table: PointTable) -> Iterator[Panel]:
                 headline = formula
                 lines.append(meaning)
         lines += _other_verdicts(sheet, table, name)
+        lines += _rounded_down(sheet, table, name)
         aside: Text = ()
         if headline:
             aside = _coverage(sheet, table, name)
@@ -281,6 +282,16 @@ def _detected(sheet: Sheet, table: PointTable, name: str) -> Text:
     if small := _numbers_where(table, lambda there: detection.is_too_small_to_quantify(there, name)):
         sentences.append(sheet.say("points.not-quantified", where=point_numbers.at_points(sheet.language, small)))
     return run_together(sentences)
+
+
+def _rounded_down(sheet: Sheet, table: PointTable, name: str) -> Iterator[Text]:
+    """Of the points that are listed, since no other has a rounded figure in the report."""
+    numbers = []
+    for point in sorted(table.shown):
+        if table.evaluations[point].outputs[name].is_rounded_down_too_far(sheet.unit(name)):
+            numbers.append(point + 1)
+    if numbers:
+        yield sheet.say("points.rounded-down", where=point_numbers.at_points(sheet.language, numbers))
 
 
 def _validation(sheet: Sheet, table: PointTable, name: str) -> Iterator[Text]:

@@ -13,6 +13,7 @@ from symunc.propagate.outputs import OutputResult
 from symunc.propagate.real_coverage import real_coverage
 from symunc.propagate.rounding import to_digits
 from symunc.report import operands, signs, statement
+from symunc.report.digits import Figure
 from symunc.report.document import Block, Column, Panel, Paragraph, ReportTable, Strong, Text
 from symunc.report.numerals import numeral, with_unit
 from symunc.report.sections import prescribed, verdicts
@@ -138,7 +139,9 @@ def _standard(sheet: Sheet, result: OutputResult) -> Math:
 
 def _qualifications(sheet: Sheet, result: OutputResult) -> list[Text]:
     """The convention's own form of the result, with what the interval really covers beside it."""
-    text = run_together([*_prescribed_forms(sheet, result), _real_coverage(sheet, result)])
+    text = run_together(
+        [*_prescribed_forms(sheet, result), _real_coverage(sheet, result), _rounded_down(sheet, result)]
+    )
     if not text:
         return []
     return [text]
@@ -189,6 +192,13 @@ def _real_coverage(sheet: Sheet, result: OutputResult) -> Text:
     if found.dof > operands.MOST_STATED_DOF:
         return sheet.say("real-coverage.normal", share=share)
     return sheet.say("real-coverage.student", share=share, dof=operands.dof_stated(sheet, signs.NU_EFF, found.dof))
+
+
+def _rounded_down(sheet: Sheet, result: OutputResult) -> Text:
+    unit = sheet.unit(result.name)
+    if not result.is_rounded_down_too_far(unit):
+        return ()
+    return sheet.say("summary.rounded-down", U=sheet.quantity(Figure(result.headline.U, unit, least=3)))
 
 
 def _per_cent(sheet: Sheet, share: Decimal) -> Math:
