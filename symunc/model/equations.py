@@ -27,6 +27,7 @@ from symunc.units.parse import normalised
 
 _SWAPPED = {"StrictGreaterThan": "lt", "GreaterThan": "le"}
 _MOST_BITS = 4000  # of a whole number; Python refuses to print one that is a few times longer
+_IMAGINARY = "The equation holds the imaginary unit, and symunc computes with real numbers."
 _SPLIT = "Split the equation into stages with model.define."
 
 
@@ -95,7 +96,12 @@ def from_sympy(expression: object, declared: Mapping[str, int]) -> Expr:
             )
         expression = as_sympy(expression)
     importer = Importer(declared)
-    expr = importer.convert(expression, 0)
+    try:
+        expr = importer.convert(expression, 0)
+    except ModelError as error:
+        if _IMAGINARY not in str(error):
+            raise
+        expr = importer.convert(_with_real_moduli(expression), 0)
     if importer.met_computed_float:
         return floats.with_typed_coefficients(expr, ())
     return expr
@@ -213,9 +219,28 @@ def _written_out(node: Any) -> Any:
     return plain
 
 
+def _with_real_moduli(expression: Any) -> Any:
+    """sympy writes Abs(z) as √(z z̄) at once, and leaves any exp(iφ) and exp(−iφ) in that real sum."""
+
+    def is_complex_sum(node: Any) -> bool:
+        return bool(node.is_Add and node.has(sympy.exp) and node.has(sympy.I))
+
+    def real_if_it_is(node: Any) -> Any:
+        real, imaginary = _in_real_symbols(node).as_real_imag()
+        if sympy.expand(imaginary) == 0:
+            return real
+        return node
+
+    return expression.replace(is_complex_sum, real_if_it_is)
+
+
+def _in_real_symbols(node: Any) -> Any:
+    return node.xreplace({part: sympy.Symbol(part.name, real=True) for part in node.free_symbols})
+
+
 def _real_form(node: Any) -> Any:
     """re, im, conjugate or arg of an expression in real quantities, written without them."""
-    inside = node.args[0].xreplace({part: sympy.Symbol(part.name, real=True) for part in node.free_symbols})
+    inside = _in_real_symbols(node.args[0])
     if isinstance(node, sympy.re | sympy.conjugate) and not inside.has(sympy.I):
         return inside  # which has a value only where it is real
     real, imaginary = inside.as_real_imag()
@@ -249,7 +274,7 @@ def _leaf(node: Any) -> Expr:
         return floats.from_float(float(node))
     if node is sympy.I:
         raise ModelError(
-            "The equation holds the imaginary unit, and symunc computes with real numbers.",
+            _IMAGINARY,
             "Take Abs, re, im or arg of a complex expression. If none is meant, look for a root of a negative number, "
             "or for sympy's I in place of your own.",
         )
