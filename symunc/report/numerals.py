@@ -100,6 +100,7 @@ def unit_symbol(unit: Unit) -> Math:
     above, below = _powers(Unit(tuple(before_slash))), _powers(Unit(tuple(after_slash)))
     if not below:
         return joined(above, THIN)
+    above, below = list(map(_enclosed, above)), list(map(_enclosed, below))
     if len(below) > 1:
         return row(joined(above, THIN), SLASH, Fence(joined(below, THIN)))
     return row(joined(above, THIN), SLASH, below[0])
@@ -110,7 +111,18 @@ def unit_as_divisor(unit: Unit) -> Math:
     powers = _powers(unit)
     if len(powers) > 1:
         return Fence(joined(powers, THIN))
-    return powers[0]
+    return _enclosed(powers[0])
+
+
+def _enclosed(power: Math) -> Math:
+    """A level such as dBµV/m is one unit, and beside another slash it must look like one."""
+    if isinstance(power, Glyphs) and _has_slash(power.text):
+        return Fence(power)
+    return power
+
+
+def _has_slash(symbol: str) -> bool:
+    return "/" in symbol and not symbol.endswith(")")
 
 
 def _powers(unit: Unit) -> list[Math]:
@@ -121,7 +133,7 @@ def _power(part: NamedUnit, exponent: Fraction) -> Math:
     base = Glyphs(part.printed, "unit")
     if exponent == 1:
         return base
-    if part.printed in _ATTACHED:
+    if part.printed in _ATTACHED or _has_slash(part.printed):
         return Script(Fence(base), sup=_exponent(exponent))
     return Script(base, sup=_exponent(exponent))
 

@@ -6,8 +6,11 @@ import pytest
 from support import document_of, quantities, write_model
 
 from symunc.notation.names import symbol_of
+from symunc.notation.plain import plain
 from symunc.notation.tex_subset import parse_tex
 from symunc.report.document import Equations
+from symunc.report.numerals import unit_symbol
+from symunc.units.parse import parse_unit
 from symunc.write.latex_text import math
 
 DECLARED = 'a, b, c = m.input("a", 2, u=0.1), m.input("b", -3, u=0.1), m.input("c", 1.5e-7, u=1e-9)\n'
@@ -91,3 +94,10 @@ def test_numbers_that_sympy_folds_print_as_typed(equation, formula, value, tmp_p
     model = write_model(tmp_path, f'{DECLARED}m.output("y", {equation})')
     assert sides(model)[0] == formula
     assert quantities(model)["y"]["value"] == pytest.approx(value, rel=1e-13)
+
+
+def test_a_level_with_a_slash_is_bracketed_in_a_power_and_in_a_quotient():
+    level = parse_unit("dBµV/m")
+    assert plain(unit_symbol(level)) == "dBµV/m"
+    assert plain(unit_symbol(level**2)) == "(dBµV/m)²"
+    assert plain(unit_symbol(level.per(parse_unit("dB")))) == "(dBµV/m)/dB"
