@@ -19,7 +19,7 @@ def test_a_correlated_set_keeps_its_contribution_where_one_member_adds_nothing()
     model.correlate(a, b, 0.5)
     model.output("y", a + b * model.constant("x", Each([0, 10]), "V"))
     # At x = 10 V, u² = 0.3² + 0.4² + 2 · 0.5 · 0.3 · 0.4.
-    assert "a, b\tcorrelated\t\t0.300\t0.608" in lines_of(model)
+    assert "a,b\tcorrelated\t\t0.300\t0.608" in lines_of(model)
 
 
 @pytest.mark.parametrize(
