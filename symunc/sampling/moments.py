@@ -10,6 +10,7 @@ from symunc.sampling.draws import row_products
 from symunc.sampling.program import Array
 from symunc.sampling.ranks import OrderStatistics
 
+_PIECE = 4096  # trials, too few for BLAS to start threads of its own
 _SAFE_TO_SQUARE = (1e-100, 1e100)  # deviations whose squares, and sums of them, fit a double
 
 
@@ -29,6 +30,8 @@ class Moments:
     @staticmethod
     def of(rows: Array, samples: Sequence[OrderStatistics]) -> "Moments":
         """Overwrites the rows, one for each target. `samples` has the finite values of each."""
+        if len(rows) == 1 and samples[0].count == rows.size and rows.size % _PIECE == 0:
+            return Moments._of_one_target(rows[0], samples[0])
         defined = None
         if any(sample.count < rows.shape[1] for sample in samples):
             defined = np.isfinite(rows)
@@ -50,6 +53,19 @@ class Moments:
         scatter = np.sqrt(np.maximum(squares - offset * sums, 0))
         correlation = _ratio(products - offset * sums.T, scatter * scatter.T)
         return Moments(count, centres + scales * offset, scales * scatter, correlation)
+
+    @staticmethod
+    def _of_one_target(row: Array, sample: OrderStatistics) -> "Moments":
+        """The usual block of a long run, with few NumPy calls. Other threads wait while this one is in Python."""
+        centre, scale = _standardise(row, sample)
+        pieces = row.reshape(-1, _PIECE)
+        total, squares = float(np.einsum("k->", row)), float(np.vecdot(pieces, pieces).sum())
+        scatter = math.sqrt(max(squares - total**2 / len(row), 0))
+        correlation = 0.0
+        if scatter:
+            correlation = 1.0
+        figures = np.array([len(row), centre + scale * total / len(row), scale * scatter, correlation])
+        return Moments(*figures.reshape(4, 1, 1))
 
     def __add__(self, other: "Moments") -> "Moments":
         """The update of Chan, Golub and LeVeque (1979), written for roots of sums of squares."""
