@@ -28,7 +28,8 @@ _BUFFER_VALUES = 2**23  # the buffers of a thread, at most
 _LEAST_CHUNK = 2**7  # trials, however many buffers a model needs
 _EXACT_VALUES = 2**22  # up to here, every trial is kept
 
-# These two change no result.
+# These change no result.
+_PLOTTED_TRIALS = 2**20  # more would not show in a histogram
 _QUEUED_PER_THREAD = 3  # tasks, so that no thread idles while the blocks are gathered
 _MOST_BLOCKS_PER_TASK = 8  # each task wakes the gathering thread, which takes the interpreter's lock from the others
 
@@ -48,6 +49,7 @@ class Sampler:
         self._trials = trials
         self._block_size = min(_block_size(plan, program), trials)
         self._chunk_size = min(_chunk_size(program), self._block_size)
+        self.plotted = min(GROUP, max(_PLOTTED_TRIALS // self._block_size, 1))  # blocks
         self._keeps_all = trials * len(plan.targets) <= _EXACT_VALUES
         self._cancelled = threading.Event()
         self._own = threading.local()
@@ -56,13 +58,13 @@ class Sampler:
         """The blocks in order. Closing the generator ends the threads."""
         threads = threads or _cores()
         pending: deque[Future[list[Block]]] = deque()
-        # The first group is sorted in full, for the plot. The rest sort only what lies outside each target's body.
+        # The first blocks are sorted in full, for the plot. The rest sort only what lies outside each target's body.
         bodies: list[Body | None] = [None] * len(self._plan.targets)
         pilot: Future[list[Block]] = Future()  # the first task, once it is submitted
         pool = ThreadPoolExecutor(threads, "symunc-sampling")
         try:
             for numbers in self._tasks(threads):
-                if numbers.start == GROUP and not self._keeps_all:
+                if numbers.start == self.plotted and not self._keeps_all:
                     bodies = self._bodies(pilot.result()[0])
                 pending.append(pool.submit(self._run, numbers, bodies))
                 if numbers.start == 0:
@@ -82,7 +84,7 @@ class Sampler:
         first = 0
         while first < total:
             count = 1  # where the next block may be the last, or a progress bar is waiting for it
-            if is_quick_and_fixed and first >= GROUP:
+            if is_quick_and_fixed and first >= self.plotted:
                 share = (total - first) // (_QUEUED_PER_THREAD * threads)
                 count = min(max(share, 1), _MOST_BLOCKS_PER_TASK)
             yield range(first, first + count)
@@ -92,7 +94,7 @@ class Sampler:
         return [Body.of(sample, target.p) for sample, target in zip(pilot.ranked, self._plan.targets, strict=True)]
 
     def _run(self, numbers: range, bodies: list[Body | None]) -> list[Block]:
-        return [self._summarise(self._draw(number), bodies, with_body=number < GROUP) for number in numbers]
+        return [self._summarise(self._draw(number), bodies, with_body=number < self.plotted) for number in numbers]
 
     def _draw(self, number: int) -> Array:
         """The trials of one block, a row for each target, in buffers that this thread reuses."""

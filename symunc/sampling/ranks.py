@@ -124,18 +124,22 @@ def _weights_of(part: Ranked) -> Counts:
 class Cascade:
     """Gathers blocks. Thinned ones are merged in groups and thinned again, so memory grows as the root of the count."""
 
-    def __init__(self, p: float) -> None:
+    def __init__(self, p: float, plotted: int = GROUP) -> None:
+        """`plotted` is how many of the first blocks come with their body."""
         self._p = p
+        self._plotted = plotted
         self._levels: dict[int, list[Ranked]] = {}
-        self.opening: Ranked | None = None  # the first group, once it is merged
+        self.opening: Ranked | None = None  # those blocks, once they are merged
 
     def add(self, part: Ranked, level: int = 0) -> None:
         waiting = self._levels.setdefault(level, [])
         waiting.append(part)
-        if part.weights is not None and len(waiting) == GROUP:
-            group = merged(self._levels.pop(level))
-            self.opening = self.opening or group.thinned(self._p, with_body=True)
-            self.add(group.thinned(self._p), level + 1)
+        if part.weights is None:
+            return
+        if self.opening is None and len(waiting) == self._plotted:
+            self.opening = merged(waiting).thinned(self._p, with_body=True)
+        if len(waiting) == GROUP:
+            self.add(merged(self._levels.pop(level)).thinned(self._p), level + 1)
 
     def total(self) -> Ranked:
         return merged(list(chain.from_iterable(self._levels.values())))
@@ -164,10 +168,11 @@ class Body:
 
     def rank(self, values: Array) -> OrderStatistics:
         """Like `Ranked.of`, except that values in the body are only counted. This saves most of the sorting."""
-        in_lower = values > self.lower[0]
-        in_lower &= values < self.lower[1]
-        in_upper = values > self.upper[0]
-        in_upper &= values < self.upper[1]
+        # Both ranges at once, since after each NumPy call a thread may have to wait for the interpreter's lock.
+        starts, ends = np.array([self.lower, self.upper]).T
+        inside = values > starts[:, None]
+        inside &= values < ends[:, None]
+        in_lower, in_upper = inside
         rest = values.compress(in_lower == in_upper)  # those in neither, since none is in both
         rest.sort()
         lower_count = int(np.count_nonzero(in_lower))

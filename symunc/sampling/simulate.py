@@ -37,10 +37,11 @@ def simulate(
         rule = None
         if plan.trials is None:
             rule = StoppingRule(plan, program.cost)
-        cascades = [Cascade(target.p) for target in plan.targets]
+        sampler = Sampler(plan, program, most_trials)
+        cascades = [Cascade(target.p, sampler.plotted) for target in plan.targets]
         trials, moments = 0, Moments.empty(len(plan.targets))
         inside = [0] * len(plan.targets)
-        with closing(Sampler(plan, program, most_trials).blocks(threads)) as blocks:
+        with closing(sampler.blocks(threads)) as blocks:
             for block in blocks:
                 trials += block.trials
                 moments += block.moments
