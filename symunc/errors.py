@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+BACKSLASH_REMEDY = r'Write a path with forward slashes, as in "data/new.csv", or put r before it: r"data\new.csv".'
 _LONGEST_QUOTATION = 80  # characters, about a line
 _LONGEST_GIST = 300  # characters; some messages hold a whole expression or file
 

@@ -17,8 +17,7 @@ import symunc
 from symunc.api import Model
 from symunc.commands.script import as_a_script
 from symunc.commands.source import decode_source
-from symunc.data.read import BACKSLASH_REMEDY
-from symunc.errors import ModelError, gist, locate, nearest
+from symunc.errors import BACKSLASH_REMEDY, ModelError, gist, locate, nearest
 from symunc.model import tracing
 from symunc.provenance import HashedFile
 

@@ -16,7 +16,7 @@ from symunc.report.budget_rows import budget_rows
 from symunc.report.document import Document
 from symunc.report.explain import explain
 from symunc.report.point_rows import point_rows
-from symunc.write import engines, fragments, latex, latex_text, plots, spreadsheets, templates, typst_source
+from symunc.write import engines, fragments, latex, latex_text, spreadsheets, templates, typst_source
 from symunc.write.record import make_record
 
 ENGINES = ("typst", *engines.TEX_ENGINES)
@@ -113,7 +113,9 @@ class Outputs:
 
     @cached_property
     def _record(self) -> bytes:
-        names = typst_source.TEMPLATES if self._engine == "typst" else _TEX_TEMPLATES
+        names: Sequence[str] = _TEX_TEMPLATES
+        if self._engine == "typst":
+            names = typst_source.TEMPLATES
         is_own = templates.are_overridden(names, self._template)
         record = make_record(self._evaluation, self._provenance, self._document, own_template=is_own)
         if is_own and record.printed and self._sections_printed != [each.key for each in self._document.sections]:
@@ -140,6 +142,10 @@ class Outputs:
 
     @cached_property
     def _pictures(self) -> dict[str, bytes]:
+        if not self._document.plots:
+            return {}
+        from symunc.write import plots
+
         return {plot.name: plots.svg(plot) for plot in self._document.plots}
 
 

@@ -12,9 +12,8 @@ from symunc.data.decoding import decode_table, is_encoding
 from symunc.data.delimited import TextGrid
 from symunc.data.grid import Bounds, FileGrid
 from symunc.data.table import Table
-from symunc.errors import ModelError, choose, nearest
+from symunc.errors import BACKSLASH_REMEDY, ModelError, choose, nearest
 
-BACKSLASH_REMEDY = r'Write a path with forward slashes, as in "data/new.csv", or put r before it: r"data\new.csv".'
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MARKUP_OPENINGS = (b"<?xml", b"<!doctype", b"<html", b"<table", b"{\\rtf")
 _OPENING_BYTES = 200  # room for blank lines before the first tag

@@ -7,7 +7,6 @@ from numbers import Integral
 
 from symunc.data.column import DataColumn, DataFile, Surroundings, cells_of
 from symunc.data.decoding import CODE_PAGES
-from symunc.data.extraction import Extraction
 from symunc.data.grid import FileGrid, FileRow, show_rows
 from symunc.data.headers import SAYS_UNIT, Header, is_unit, matching, parse_header
 from symunc.data.layout import TableLayout, find_layouts, is_rule
@@ -158,6 +157,8 @@ class Table:
             beside = _unit_column(layout, row, header.column)
         is_adjacent = beside is not None and beside.column in _following(layout, header.column)
         place = Surroundings(self._where, self._grid, header, above, below, layout.units, unit, beside, is_adjacent)
+        from symunc.data.extraction import Extraction  # with all the screening, which most models never need
+
         extraction = Extraction(self._grid, layout, row, place, layout.first_under(row), self._decimal, is_named)
         cells = extraction.cells(self._source)
         return DataColumn(cells, range(len(cells.values)))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
+from statistics import NormalDist
 from typing import TypeAlias
 
 from symunc.algebra.numeric import NIL, UNITY, decimal
@@ -165,7 +166,5 @@ def validate(
 
 def _scatter_of_an_end(trials: Trials) -> Decimal:
     """In standard deviations, for a normal distribution: √(α(1 − α)/M) over the density at the quantile α."""
-    from statistics import NormalDist
-
     tail, normal = float(1 - trials.p) / 2, NormalDist()
     return decimal(math.sqrt(tail * (1 - tail) / trials.count) / normal.pdf(normal.inv_cdf(tail)))

@@ -15,7 +15,6 @@ from symunc.decide.conformity import VERDICTS
 from symunc.evaluation import Evaluation
 from symunc.model.declarations.base import Numbers
 from symunc.points import contributions
-from symunc.points.array_results import conformance
 from symunc.points.cmc import stated
 from symunc.points.table import PointTable, Tabulated
 from symunc.propagate.budget import independent_terms
@@ -227,6 +226,8 @@ def _conformities(table: PointTable, name: str, size: float, worked: ConformityR
 
     case, band = column("case"), column("band")
     with np.errstate(all="ignore"):
+        from symunc.points.array_results import conformance
+
         probabilities = _listed(conformance(column("below"), column("above"), column("u"), column("dof"), case))
     ends = zip(_listed((column("lower") + band) / size), _listed((column("upper") - band) / size), strict=True)
     columns = case.tolist(), column("verdict").tolist(), probabilities, ends, band.tolist(), _listed(column("tur"))
