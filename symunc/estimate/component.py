@@ -15,7 +15,7 @@ from symunc.model.declarations.inputs import Specification
 from symunc.model.kinds import KINDS, LIMIT, Kind
 from symunc.sampling.distributions.base import ESTIMATE, Distribution
 from symunc.sampling.distributions.positive import PoissonMean, Positive
-from symunc.sampling.distributions.unbounded import Normal
+from symunc.sampling.distributions.unbounded import NormalDistribution
 from symunc.units.parse import parse_unit
 from symunc.units.unit import ONE_UNIT, Unit
 
@@ -88,7 +88,7 @@ def _family_of(kind: str) -> type[Distribution]:
     """What comes from observations is normal, or Student's t for finite degrees of freedom (JCGM 101, 6.4.9)."""
     if kind in KINDS:
         return KINDS[kind].distribution
-    return Normal
+    return NormalDistribution
 
 
 def stated_component(

@@ -8,9 +8,15 @@ from symunc.algebra.tree import Expr, sqrt, substitute, symbol, total
 from symunc.classes import dataclass
 from symunc.errors import ModelError
 from symunc.sampling.distributions.base import ESTIMATE, Distribution
-from symunc.sampling.distributions.bounded import Curvilinear, Rectangular, Trapezoidal, Triangular, UShaped
-from symunc.sampling.distributions.positive import Gamma, LogNormal, PoissonMean
-from symunc.sampling.distributions.unbounded import Normal, Student
+from symunc.sampling.distributions.bounded import (
+    CurvilinearDistribution,
+    RectangularDistribution,
+    TrapezoidalDistribution,
+    TriangularDistribution,
+    UShapedDistribution,
+)
+from symunc.sampling.distributions.positive import GammaDistribution, LogNormalDistribution, PoissonMean
+from symunc.sampling.distributions.unbounded import NormalDistribution, StudentDistribution
 
 LIMIT = "limit"  # a name in the formulas, besides ESTIMATE and each component's own parameters
 LARGEST_COUNT = 10**15  # of readings behind a summary, so that it is exact in a double
@@ -118,33 +124,41 @@ def _unequal_limits(distribution: type[Distribution]) -> Kind:
 
 
 KINDS = {
-    "normal": Kind(Normal, clause="GUM 4.3.1"),
-    "certificate": Kind(Normal, own_u=symbol("U") / symbol("k"), plain=("k", "p"), clause="GUM 4.3.3, 4.3.4"),
-    "rectangular": Kind(Rectangular, _a, clause="GUM 4.3.7"),
-    "triangular": Kind(Triangular, _a, clause="GUM 4.3.9"),
-    "u-shaped": Kind(UShaped, _a, clause="GUM H.1.3.4"),
-    "trapezoidal": Kind(Trapezoidal, _a, plain=("beta",), clause="GUM 4.3.9", check=_check_trapezoid),
-    "resolution": Kind(Rectangular, symbol("step") / 2, own_u=symbol("step") / sqrt(12), clause="GUM F.2.2.1"),
-    "between": Kind(Rectangular, (symbol("high") - symbol("low")) / 2, clause="GUM 4.3.7"),
+    "normal": Kind(NormalDistribution, clause="GUM 4.3.1"),
+    "certificate": Kind(
+        NormalDistribution, own_u=symbol("U") / symbol("k"), plain=("k", "p"), clause="GUM 4.3.3, 4.3.4"
+    ),
+    "rectangular": Kind(RectangularDistribution, _a, clause="GUM 4.3.7"),
+    "triangular": Kind(TriangularDistribution, _a, clause="GUM 4.3.9"),
+    "u-shaped": Kind(UShapedDistribution, _a, clause="GUM H.1.3.4"),
+    "trapezoidal": Kind(TrapezoidalDistribution, _a, plain=("beta",), clause="GUM 4.3.9", check=_check_trapezoid),
+    "resolution": Kind(
+        RectangularDistribution, symbol("step") / 2, own_u=symbol("step") / sqrt(12), clause="GUM F.2.2.1"
+    ),
+    "between": Kind(RectangularDistribution, (symbol("high") - symbol("low")) / 2, clause="GUM 4.3.7"),
     "meter": Kind(
-        Rectangular,
+        RectangularDistribution,
         symbol("reading") * Expr("abs", symbol(ESTIMATE))
         + symbol("of_range") * symbol("range")
         + symbol("digits") * symbol("resolution"),
         plain=("reading", "of_range", "digits"),
         clause="GUM 4.3.7",
     ),
-    "accuracy-class": Kind(Rectangular, symbol("index") / 100 * symbol("range"), plain=("index",), clause="GUM 4.3.7"),
-    "log-normal": Kind(LogNormal, check=_check_positive),
-    "gamma": Kind(Gamma, check=_check_positive),
-    "student": Kind(Student, plain=("nu",), check=_check_student),
-    "curvilinear": Kind(Curvilinear, _a, clause="JCGM 101, 6.4.3", bound=_a + symbol("d"), check=_check_curvilinear),
-    "limits-rectangular": _unequal_limits(Rectangular),
-    "limits-triangular": _unequal_limits(Triangular),
-    "limits-u-shaped": _unequal_limits(UShaped),
+    "accuracy-class": Kind(
+        RectangularDistribution, symbol("index") / 100 * symbol("range"), plain=("index",), clause="GUM 4.3.7"
+    ),
+    "log-normal": Kind(LogNormalDistribution, check=_check_positive),
+    "gamma": Kind(GammaDistribution, check=_check_positive),
+    "student": Kind(StudentDistribution, plain=("nu",), check=_check_student),
+    "curvilinear": Kind(
+        CurvilinearDistribution, _a, clause="JCGM 101, 6.4.3", bound=_a + symbol("d"), check=_check_curvilinear
+    ),
+    "limits-rectangular": _unequal_limits(RectangularDistribution),
+    "limits-triangular": _unequal_limits(TriangularDistribution),
+    "limits-u-shaped": _unequal_limits(UShapedDistribution),
     "counts": Kind(PoissonMean, statistical=True, check=_check_counts),
     "summary": Kind(
-        Normal,
+        NormalDistribution,
         own_u=symbol("s") / sqrt(symbol("n")),
         plain=("n",),
         clause="GUM 4.2.3",

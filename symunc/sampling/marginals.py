@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from symunc.sampling.distributions.base import Distribution
-from symunc.sampling.distributions.unbounded import Normal
+from symunc.sampling.distributions.unbounded import NormalDistribution
 from symunc.sampling.program import Array
 
 _REACH = 8  # standard deviations, beyond which no run has a trial
@@ -23,7 +23,7 @@ def quantile_table(sources: Sequence[Distribution]) -> Array:
     normal_u = math.hypot(*(source.u for source in sources if source.is_normal))
     parts = [source for source in sources if not source.is_normal]
     if normal_u:
-        parts.append(Normal(normal_u))
+        parts.append(NormalDistribution(normal_u))
     convolved = _convolved
     if all(source.is_symmetric for source in parts):
         convolved = _convolved_symmetric

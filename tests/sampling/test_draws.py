@@ -10,27 +10,33 @@ from scipy.special import ndtr
 
 from symunc.algebra.tree import symbol
 from symunc.sampling.distributions.base import Distribution
-from symunc.sampling.distributions.bounded import Curvilinear, Rectangular, Trapezoidal, Triangular, UShaped
-from symunc.sampling.distributions.positive import Gamma, LogNormal
-from symunc.sampling.distributions.unbounded import Normal, Student
+from symunc.sampling.distributions.bounded import (
+    CurvilinearDistribution,
+    RectangularDistribution,
+    TrapezoidalDistribution,
+    TriangularDistribution,
+    UShapedDistribution,
+)
+from symunc.sampling.distributions.positive import GammaDistribution, LogNormalDistribution
+from symunc.sampling.distributions.unbounded import NormalDistribution, StudentDistribution
 from symunc.sampling.marginals import SCORES, quantile_table
 from symunc.sampling.plan import Copula, Joint, Plan, Variable
 from symunc.sampling.simulate import simulate
 
 MakePlan = Callable[..., Plan]
 a, b, c = map(symbol, "abc")
-NORMAL = Normal(1)
-RECTANGULAR = Rectangular(1 / math.sqrt(3))
-U_SHAPED = UShaped(1 / math.sqrt(2))
-CAUCHY = Normal(1, dof=1)
+NORMAL = NormalDistribution(1)
+RECTANGULAR = RectangularDistribution(1 / math.sqrt(3))
+U_SHAPED = UShapedDistribution(1 / math.sqrt(2))
+CAUCHY = NormalDistribution(1, dof=1)
 DISTRIBUTIONS = [
     ((NORMAL,), stats.norm()),
-    ((Normal(2, dof=7),), stats.t(7, scale=2)),
+    ((NormalDistribution(2, dof=7),), stats.t(7, scale=2)),
     ((RECTANGULAR,), stats.uniform(-1, 2)),
-    ((Rectangular.stated(1 / math.sqrt(3), 2, {}),), stats.uniform(-1, 2)),
-    ((Triangular(1 / math.sqrt(6)),), stats.triang(0.5, -1, 2)),
+    ((RectangularDistribution.stated(1 / math.sqrt(3), 2, {}),), stats.uniform(-1, 2)),
+    ((TriangularDistribution(1 / math.sqrt(6)),), stats.triang(0.5, -1, 2)),
     ((U_SHAPED,), stats.arcsine(-1, 2)),
-    ((Trapezoidal(math.sqrt(1.25 / 6), 0.5),), stats.trapezoid(0.25, 0.75, -1, 2)),
+    ((TrapezoidalDistribution(math.sqrt(1.25 / 6), 0.5),), stats.trapezoid(0.25, 0.75, -1, 2)),
     ((RECTANGULAR, RECTANGULAR), stats.triang(0.5, -2, 4)),
     ((NORMAL, NORMAL), stats.norm(scale=math.sqrt(2))),
 ]
@@ -62,13 +68,13 @@ def test_quantile_table(sources: tuple[Distribution, ...], expected: stats.rv_co
 
 @pytest.mark.parametrize("r", [0.9, -0.5])
 def test_copula_reaches_the_requested_correlation(make_plan: MakePlan, r: float) -> None:
-    variables = [Variable("a", 0, (U_SHAPED,)), Variable("b", 0, (RECTANGULAR, Normal(0.2, dof=6)))]
+    variables = [Variable("a", 0, (U_SHAPED,)), Variable("b", 0, (RECTANGULAR, NormalDistribution(0.2, dof=6)))]
     result = simulate(make_plan(variables, {"y": a, "z": b}, copulas=pair(r)))
     assert result.correlations["y", "z"] == pytest.approx(r, abs=0.004)
     assert result.unreached == {}
 
 
-@pytest.mark.parametrize("source", [NORMAL, RECTANGULAR, Normal(1, dof=3), CAUCHY])
+@pytest.mark.parametrize("source", [NORMAL, RECTANGULAR, NormalDistribution(1, dof=3), CAUCHY])
 @pytest.mark.parametrize("r", [1, -1])
 def test_full_correlation_cancels(make_plan: MakePlan, source: Distribution, r: int) -> None:
     variables = [Variable("a", 0, (source,)), Variable("b", 0, (source,))]
@@ -112,7 +118,7 @@ def test_joint_adds_to_the_sources(make_plan: MakePlan) -> None:
 
 @pytest.mark.parametrize("dof", [1, 2])
 def test_moments_that_do_not_exist_are_withheld(make_plan: MakePlan, dof: int) -> None:
-    variables = [Variable("a", 0, (Normal(1, dof=dof),))]
+    variables = [Variable("a", 0, (NormalDistribution(1, dof=dof),))]
     result = simulate(make_plan(variables, {"y": a, "z": 2 * a}, tail_dof=dof))
     y = result.targets["y"]
     assert (y.mean is None, y.u, result.correlations) == (dof == 1, None, {("y", "z"): None})
@@ -122,12 +128,15 @@ def test_moments_that_do_not_exist_are_withheld(make_plan: MakePlan, dof: int) -
 @pytest.mark.parametrize(
     ("sources", "expected"),
     [
-        ((Gamma(2, 0.5),), stats.gamma(4, -4)),
-        ((Gamma(2, 0.5), Gamma(3, 1 / 3)), stats.gamma(13, -13)),
-        ((LogNormal(math.sqrt(math.e**2 - math.e), math.sqrt(math.e - 1)),), stats.lognorm(1, -math.sqrt(math.e))),
-        ((Student(math.sqrt(5 / 3), dof=5),), stats.t(5)),
-        ((Rectangular(1 / math.sqrt(3), offset=3), RECTANGULAR), stats.triang(0.5, 1, 4)),
-        ((Curvilinear(1 / math.sqrt(3), 0),), stats.uniform(-1, 2)),
+        ((GammaDistribution(2, 0.5),), stats.gamma(4, -4)),
+        ((GammaDistribution(2, 0.5), GammaDistribution(3, 1 / 3)), stats.gamma(13, -13)),
+        (
+            (LogNormalDistribution(math.sqrt(math.e**2 - math.e), math.sqrt(math.e - 1)),),
+            stats.lognorm(1, -math.sqrt(math.e)),
+        ),
+        ((StudentDistribution(math.sqrt(5 / 3), dof=5),), stats.t(5)),
+        ((RectangularDistribution(1 / math.sqrt(3), offset=3), RECTANGULAR), stats.triang(0.5, 1, 4)),
+        ((CurvilinearDistribution(1 / math.sqrt(3), 0),), stats.uniform(-1, 2)),
     ],
 )
 def test_tables_and_bounds_of_skewed_and_shifted_distributions(sources, expected):
@@ -137,7 +146,7 @@ def test_tables_and_bounds_of_skewed_and_shifted_distributions(sources, expected
 
 @pytest.mark.parametrize("d", [0.5, 1])
 def test_a_curvilinear_trapezoid_is_the_mean_of_its_rectangles(d):
-    source = Curvilinear(math.sqrt(1 / 3 + d**2 / 9), d)
+    source = CurvilinearDistribution(math.sqrt(1 / 3 + d**2 / 9), d)
     half_widths = 1 + d * (np.arange(-5000, 5000) + 0.5) / 5000
     scores = np.array([-3, -1.5, -0.2, 0.7, 2])
     below = [stats.uniform(-half_widths, 2 * half_widths).cdf(x).mean() for x in source.quantile(scores)]
@@ -146,6 +155,6 @@ def test_a_curvilinear_trapezoid_is_the_mean_of_its_rectangles(d):
 
 
 def test_two_log_normals_reach_only_so_negative_a_correlation(make_plan: MakePlan) -> None:
-    variables = [Variable(name, 1, (LogNormal(1, 1),)) for name in "ab"]
+    variables = [Variable(name, 1, (LogNormalDistribution(1, 1),)) for name in "ab"]
     result = simulate(make_plan(variables, {"y": a, "z": b}, copulas=pair(-0.9), trials=1000))
     assert result.unreached == {("a", "b"): pytest.approx(-0.5)}  # (exp(−σ²) − 1)/(exp(σ²) − 1), with σ² = ln 2

@@ -7,7 +7,7 @@ import pytest
 from scipy.special import ndtr
 
 from symunc.algebra.tree import ONE, ZERO, Expr, number, sqrt, symbol
-from symunc.sampling.distributions.unbounded import Normal
+from symunc.sampling.distributions.unbounded import NormalDistribution
 from symunc.sampling.plan import Plan, PlannedSystem, Variable
 from symunc.sampling.simulate import simulate
 
@@ -18,7 +18,7 @@ exp_r = Expr("exp", r)
 
 
 def normal(name: str, estimate: float, u: float) -> Variable:
-    return Variable(name, estimate, (Normal(u),))
+    return Variable(name, estimate, (NormalDistribution(u),))
 
 
 @pytest.mark.parametrize(

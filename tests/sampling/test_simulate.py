@@ -12,8 +12,8 @@ from scipy import stats
 from symunc.algebra.tree import Expr, sqrt, symbol, total
 from symunc.errors import ModelError
 from symunc.sampling import simulate as engine
-from symunc.sampling.distributions.bounded import Rectangular
-from symunc.sampling.distributions.unbounded import Normal
+from symunc.sampling.distributions.bounded import RectangularDistribution
+from symunc.sampling.distributions.unbounded import NormalDistribution
 from symunc.sampling.plan import Plan, PlannedFormula, Variable
 from symunc.sampling.simulate import simulate
 from symunc.sampling.stopping import tolerance
@@ -24,11 +24,11 @@ a, b = symbol("a"), symbol("b")
 
 
 def normal(name: str, estimate: float = 0, u: float = 1, dof: float = math.inf) -> Variable:
-    return Variable(name, estimate, (Normal(u, dof=dof),))
+    return Variable(name, estimate, (NormalDistribution(u, dof=dof),))
 
 
 def rectangular(name: str, estimate: float, limit: float) -> Variable:
-    return Variable(name, estimate, (Rectangular(limit / math.sqrt(3)),))
+    return Variable(name, estimate, (RectangularDistribution(limit / math.sqrt(3)),))
 
 
 @pytest.mark.parametrize(("estimate", "u"), [(1e-170, 3e-172), (50000838, 32), (1e200, 1e198), (1e9, 1e-4)])

@@ -42,7 +42,7 @@ class Bounded(Distribution):
 
 
 @dataclass(frozen=True)
-class Trapezoidal(Bounded):
+class TrapezoidalDistribution(Bounded):
     """GUM 4.3.9, drawn as the sum of two rectangles (JCGM 101, 6.4.4)."""
 
     shape = "trapezoidal"
@@ -79,7 +79,7 @@ class Trapezoidal(Bounded):
 
 
 @dataclass(frozen=True)
-class Rectangular(Trapezoidal):
+class RectangularDistribution(TrapezoidalDistribution):
     """GUM 4.3.7: a trapezoid whose top is as wide as its base."""
 
     shape = "rectangular"
@@ -93,7 +93,7 @@ class Rectangular(Trapezoidal):
 
 
 @dataclass(frozen=True)
-class Triangular(Trapezoidal):
+class TriangularDistribution(TrapezoidalDistribution):
     """GUM 4.3.9: a trapezoid with no top."""
 
     shape = "triangular"
@@ -107,7 +107,7 @@ class Triangular(Trapezoidal):
 
 
 @dataclass(frozen=True)
-class UShaped(Bounded):
+class UShapedDistribution(Bounded):
     """The arcsine distribution: a sinusoid at a random phase (JCGM 101, 6.4.6)."""
 
     shape = "u-shaped"
@@ -131,7 +131,7 @@ class UShaped(Bounded):
 
 
 @dataclass(frozen=True)
-class Curvilinear(Bounded):
+class CurvilinearDistribution(Bounded):
     """The curvilinear trapezoid: a rectangle whose half-width is itself rectangular, a ± d (JCGM 101, 6.4.3)."""
 
     shape = "curvilinear"

@@ -41,7 +41,7 @@ class Positive(Distribution):
 
 
 @dataclass(frozen=True)
-class LogNormal(Positive):
+class LogNormalDistribution(Positive):
     """The logarithm of the quantity is normal, with the standard deviation `sigma`."""
 
     shape = "log-normal"
@@ -64,7 +64,7 @@ class LogNormal(Positive):
 
 
 @dataclass(frozen=True)
-class Gamma(Positive):
+class GammaDistribution(Positive):
     """The gamma distribution of shape α = (x/u)² and scale θ = u²/x."""
 
     shape = "gamma"
@@ -97,7 +97,7 @@ class Gamma(Positive):
 
 
 @dataclass(frozen=True)
-class PoissonMean(Gamma):
+class PoissonMean(GammaDistribution):
     """What a count of n says of its Poisson mean: a gamma distribution whose mean and variance are both n.
 
     An empty count is taken as a count of one, since it does not show that the mean is zero.

@@ -14,7 +14,7 @@ from symunc.sampling.program import Array
 
 
 @dataclass(frozen=True)
-class Normal(Distribution):
+class NormalDistribution(Distribution):
     """JCGM 101, 6.4.7. With finite degrees of freedom it is Student's t scaled by u, and so wider than u (6.4.9)."""
 
     shape = "normal"
@@ -47,7 +47,7 @@ class Normal(Distribution):
 
 
 @dataclass(frozen=True)
-class Student(Distribution):
+class StudentDistribution(Distribution):
     """Student's t with `dof` degrees of freedom, narrowed so that its standard deviation is u."""
 
     shape = "student"
