@@ -59,7 +59,7 @@ def located(place: str) -> Iterator[None]:
         raise
 
 
-def excerpt(text: str) -> str:
+def quoted_start(text: str) -> str:
     """As much of a user's text as a message quotes."""
     if len(text) <= _LONGEST_QUOTATION:
         return text

@@ -14,10 +14,10 @@ from symunc.classes import dataclass
 from symunc.commands.check import Overrides, evaluated, summarised
 from symunc.commands.console import BAD_INPUT, Reply, attempt
 from symunc.commands.load import load_model
-from symunc.commands.order import Batch, Turn, in_order
+from symunc.commands.order import BuildBatch, Turn, in_order
 from symunc.commands.outputs import ENGINES, FORMATS, Outputs
 from symunc.commands.watch import keep_building
-from symunc.errors import ModelError, choose, excerpt, located
+from symunc.errors import ModelError, choose, located, quoted_start
 from symunc.model.arguments import as_text, described
 from symunc.provenance import HashedFile
 from symunc.write import templates
@@ -123,7 +123,7 @@ def _file_name(name: object) -> str:
     text = as_text(name, "name")
     if not text or text != text.strip(". ") or not text.isprintable() or _NOT_IN_A_NAME.search(text):
         raise ModelError(
-            f"The files cannot be called {excerpt(text)!r}.",
+            f"The files cannot be called {quoted_start(text)!r}.",
             'Give a name with none of / \\ : * ? " < > |, and no dot or space at its ends. The folder goes in out=.',
         )
     return text
@@ -186,15 +186,15 @@ def _distinct(paths: Sequence[Path]) -> list[Path]:
     return list(by_name.values())
 
 
-def _batch(paths: Sequence[Path], options: Options) -> Batch:
-    return Batch({path: options.name or path.stem for path in _distinct(paths)}, options.out, options.formats)
+def _batch(paths: Sequence[Path], options: Options) -> BuildBatch:
+    return BuildBatch({path: options.name or path.stem for path in _distinct(paths)}, options.out, options.formats)
 
 
-def _take_turn(path: Path, batch: Batch, options: Options, debug: bool) -> Turn:
+def _take_turn(path: Path, batch: BuildBatch, options: Options, debug: bool) -> Turn:
     return batch.take_turn(path, partial(attempt, partial(build_file, path, options), path, debug=debug))
 
 
-def _take_turns(paths: Sequence[Path], batch: Batch, options: Options, debug: bool) -> Iterator[Turn]:
+def _take_turns(paths: Sequence[Path], batch: BuildBatch, options: Options, debug: bool) -> Iterator[Turn]:
     if len(batch.names) == 1:
         yield _take_turn(paths[0], batch, options, debug)
         return

@@ -30,7 +30,7 @@ class Turn:
 
 
 @dataclass(frozen=True)
-class Batch:
+class BuildBatch:
     """The models of one command, and how far it has come."""
 
     names: Mapping[Path, str]  # of each model's files
@@ -83,10 +83,10 @@ class Batch:
         return file
 
 
-TakeTurns = Callable[[Sequence[Path], Batch], Iterable[Turn]]
+TakeTurns = Callable[[Sequence[Path], BuildBatch], Iterable[Turn]]
 
 
-def in_order(paths: Sequence[Path], batch: Batch, take_turns: TakeTurns) -> Iterator[tuple[Path, Reply]]:
+def in_order(paths: Sequence[Path], batch: BuildBatch, take_turns: TakeTurns) -> Iterator[tuple[Path, Reply]]:
     """Each model's reply. `take_turns` is given those that may be ready, and may run them at once."""
     unbuilt, failed = set(paths), set(batch.failed) - set(paths)
     awaited: dict[Path, Path] = {}

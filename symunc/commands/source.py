@@ -3,7 +3,7 @@
 import re
 
 from symunc.data.decoding import decodes, is_encoding, marked_encoding
-from symunc.errors import ModelError, excerpt
+from symunc.errors import ModelError, quoted_start
 
 _CODING_LINE = re.compile(rb"(?:[ \t\f]*(?:#[^\r\n]*)?(?:\r\n?|\n))??[ \t\f]*#[^\r\n]*?coding[:=][ \t]*([-\w.]+)")
 
@@ -28,7 +28,7 @@ def decode_source(data: bytes, shown: str) -> str:
         if isinstance(error, UnicodeDecodeError):
             text = _tidy(data.decode(encoding, "replace"))
         line = text.count("\n", 0, max(text.find("\ufffd"), 0)) + 1
-        quoted = excerpt(text.split("\n")[line - 1].strip())
+        quoted = quoted_start(text.split("\n")[line - 1].strip())
         cause = f"Line {line} of {shown} is not in the encoding {encoding.upper()}: {quoted}"
         raise ModelError(cause, remedy, f"{shown}:{line}") from None
     if "\0" in text:

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import TypeAlias
 
 from symunc.commands.console import BAD_INPUT, SUCCESS, Reply
-from symunc.commands.order import Batch, Turn, in_order
+from symunc.commands.order import BuildBatch, Turn, in_order
 
 Stamps: TypeAlias = dict[Path, tuple[int, int] | None]
 _POLL_MILLISECONDS = 200  # also catches what changed while a build was running
 
 
-def keep_building(batch: Batch, build: Callable[[Path, set[Path]], Reply]) -> int:
+def keep_building(batch: BuildBatch, build: Callable[[Path, set[Path]], Reply]) -> int:
     """Runs until Ctrl-C. `build` adds the files that it reads to the set that it is given."""
     watcher = Watcher(batch, build)
     with suppress(KeyboardInterrupt):
@@ -27,7 +27,7 @@ def keep_building(batch: Batch, build: Callable[[Path, set[Path]], Reply]) -> in
 
 
 class Watcher:
-    def __init__(self, batch: Batch, build: Callable[[Path, set[Path]], Reply]) -> None:
+    def __init__(self, batch: BuildBatch, build: Callable[[Path, set[Path]], Reply]) -> None:
         self.seen: dict[Path, Stamps] = {path: {} for path in batch.names}
         self._needs: dict[Path, tuple[Path, ...]] = dict.fromkeys(batch.names, ())
         self._failed: set[Path] = set()
@@ -48,7 +48,7 @@ class Watcher:
             stale |= users
         return [path for path in self.seen if path in stale]
 
-    def _take_turns(self, paths: Sequence[Path], batch: Batch) -> Iterator[Turn]:
+    def _take_turns(self, paths: Sequence[Path], batch: BuildBatch) -> Iterator[Turn]:
         for path in paths:
             before, touched = _stamps([path, *self.seen[path]]), {path}
             turn = batch.take_turn(path, partial(self._build, path, touched))

@@ -10,7 +10,7 @@ from itertools import islice
 
 from symunc import limits
 from symunc.data.column import Reading
-from symunc.errors import ModelError, excerpt
+from symunc.errors import ModelError, quoted_start
 from symunc.model.column_units import item_unit
 from symunc.model.declarations.base import Amount
 
@@ -173,7 +173,7 @@ def as_name(value: object) -> str:
         )
     if not name.isidentifier() or len(name) > _LONGEST_NAME:
         raise ModelError(
-            f"{excerpt(name)!r} cannot be a quantity's name.",
+            f"{quoted_start(name)!r} cannot be a quantity's name.",
             f"Use up to {_LONGEST_NAME} letters, digits and underscores. "
             "Words go in label=, and a special symbol in tex=.",
         )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from numbers import Integral
 
-from symunc.errors import ModelError, excerpt
+from symunc.errors import ModelError, quoted_start
 from symunc.model.arguments import as_text, described
 
 MOST_ENTRIES = 40  # they stand under the title, and page 1 must still have room for the result
@@ -38,4 +38,4 @@ def _as_words(value: object, key: str) -> str:
     is_whole_number = isinstance(value, Integral) and not isinstance(value, bool)
     if is_whole_number or hasattr(value, "isoformat"):
         value = str(value)
-    return " ".join(as_text(value, f"The identification's {excerpt(key)!r}").split())
+    return " ".join(as_text(value, f"The identification's {quoted_start(key)!r}").split())

@@ -36,7 +36,7 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class TracedStep:
     """One operation, with its result. An operand is an earlier step, a sympy expression or a number."""
 
     sign: str
@@ -44,14 +44,14 @@ class Step:
     result: Any
 
 
-_steps: ContextVar[dict[Any, Step] | None] = ContextVar("steps", default=None)
+_steps: ContextVar[dict[Any, TracedStep] | None] = ContextVar("steps", default=None)
 
 
 def is_on() -> bool:
     return _steps.get() is not None
 
 
-def step_to(result: object) -> Step | None:
+def step_to(result: object) -> TracedStep | None:
     """The operation that last gave this sympy expression."""
     steps = _steps.get()
     if not steps or not isinstance(result, sympy.Expr):
@@ -88,13 +88,13 @@ def noting() -> Iterator[None]:
 
 def apply(sign: str, *operands: Any) -> Any:
     """Do one operation of the model file."""
-    result = _OPERATORS[sign](*[item.result if type(item) is Step else item for item in operands])
+    result = _OPERATORS[sign](*[item.result if type(item) is TracedStep else item for item in operands])
     return noted(result, sign.removesuffix("="), *operands)
 
 
-def numbers(sign: str, *operands: Any) -> Step:
+def numbers(sign: str, *operands: Any) -> TracedStep:
     """Do an operation on typed numbers alone, such as the 21 - 6 of (21 - 6) / x. It is always another's operand."""
-    return Step(sign, operands, apply(sign, *operands))
+    return TracedStep(sign, operands, apply(sign, *operands))
 
 
 def call(function: Callable[[Any], Any], argument: Any) -> Any:
@@ -110,7 +110,7 @@ def noted(result: Any, sign: str, *operands: Any) -> Any:
     if isinstance(result, sympy.Expr) and 0 < len(result.args) <= _MOST_OPERANDS:
         steps = _steps.get()
         if steps is not None:
-            steps[result] = Step(sign, tuple(step_to(item) or item for item in operands), result)
+            steps[result] = TracedStep(sign, tuple(step_to(item) or item for item in operands), result)
     return result
 
 

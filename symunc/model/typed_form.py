@@ -67,14 +67,14 @@ class _Retracer(Importer):
 
     def build(self, node: Any, depth: int) -> Expr:
         step = node
-        if not isinstance(node, tracing.Step):
+        if not isinstance(node, tracing.TracedStep):
             step = tracing.step_to(node)
         if step is None:
             return super().build(as_sympy(node), depth)
         return _as_typed(step.sign, [self._operand(item, depth) for item in step.operands])
 
     def _operand(self, item: Any, depth: int) -> Expr:
-        if isinstance(item, tracing.Step):
+        if isinstance(item, tracing.TracedStep):
             return self.convert(item, depth)
         return super().build(as_sympy(item), depth)  # what has been noted of it since then does not apply
 

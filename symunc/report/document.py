@@ -13,7 +13,7 @@ Numbered: TypeAlias = Literal["equation", "table", "figure", "section"]
 
 
 @dataclass(frozen=True)
-class Reference:
+class CrossReference:
     """The number of something in the report: (3) for an equation, and otherwise the bare number.
 
     The label is an equation's `defines`, a table's `label`, a plot's `name` or a section's `key`.
@@ -48,7 +48,7 @@ class Anchor:
     name: str
 
 
-Inline: TypeAlias = str | Math | Reference | Strong | Code | Bar | Anchor
+Inline: TypeAlias = str | Math | CrossReference | Strong | Code | Bar | Anchor
 Text: TypeAlias = tuple[Inline, ...]
 Label: TypeAlias = str | Text  # in a plot
 
@@ -129,13 +129,13 @@ class ReportTable:
     rows: Sequence[Sequence[Text]]
     totals: Sequence[Sequence[Text]] = ()
     caption: Text = ()  # a sentence with its full stop; only a table that has one is numbered
-    label: str | None = None  # for a Reference
+    label: str | None = None  # for a CrossReference
     number: int | None = None  # given by the Document
     unnumbered: "ReportTable | None" = None  # the same table as a paper gets it, so that both share one layout
 
     @property
-    def reference(self) -> Reference:
-        return Reference(self.label or str(self.number), "table")
+    def reference(self) -> CrossReference:
+        return CrossReference(self.label or str(self.number), "table")
 
     @property
     def header_rows(self) -> list[list[Text]]:
@@ -196,8 +196,8 @@ class Plot:
     boxes: tuple[Box, ...] = ()  # a diagram has these in place of axes
 
     @property
-    def reference(self) -> Reference:
-        return Reference(self.name, "figure")
+    def reference(self) -> CrossReference:
+        return CrossReference(self.name, "figure")
 
     @property
     def traces(self) -> Iterator[Trace]:
@@ -219,17 +219,17 @@ class Section:
 CLOSING_SECTION = "provenance"  # is set in small print, and never alone on a page
 
 
-def labelled(section: Section) -> Iterator[tuple[Reference, int]]:
+def labelled(section: Section) -> Iterator[tuple[CrossReference, int]]:
     """Everything in a section that has a number. What has no label goes by its number."""
     if section.number:
-        yield Reference(section.key, "section"), section.number
+        yield CrossReference(section.key, "section"), section.number
     for block in section.blocks:
         if isinstance(block, ReportTable | Plot) and block.number:
             yield block.reference, block.number
         elif isinstance(block, Equations):
             for equation in block.equations:
                 if equation.number:
-                    yield Reference(equation.defines or str(equation.number)), equation.number
+                    yield CrossReference(equation.defines or str(equation.number)), equation.number
 
 
 @dataclass(frozen=True)
@@ -248,12 +248,12 @@ class Document:
     fields: Callable[[], Mapping[str, Mapping[str, Math]]] = dict
     arithmetic: Sequence[Check] = ()  # every equality that the figures satisfy
     identification: tuple[tuple[str, str], ...] = ()  # keys as typed, and their values
-    numbers: Mapping[Reference, int] = field(init=False)
+    numbers: Mapping[CrossReference, int] = field(init=False)
 
     def __post_init__(self) -> None:
         numbering = _Numbering()
         object.__setattr__(self, "sections", tuple(map(numbering.section, self.sections)))
-        numbers: dict[Reference, int] = {}
+        numbers: dict[CrossReference, int] = {}
         for section in self.sections:
             numbers.update(labelled(section))
         object.__setattr__(self, "numbers", numbers)
@@ -261,7 +261,7 @@ class Document:
     def is_before_closing(self, section: Section) -> bool:
         return [each.key for each in self.sections[-2:]] == [section.key, CLOSING_SECTION]
 
-    def cite(self, reference: Reference) -> str:
+    def cite(self, reference: CrossReference) -> str:
         """A reference as it is printed."""
         number = self.numbers[reference]
         if reference.kind == "equation":

@@ -25,7 +25,7 @@ from symunc.propagate.methods.outcome import Outcome
 from symunc.propagate.outputs import OutputResult
 from symunc.propagate.rounding import Rounded, place_of, round_result, to_digits, to_place
 from symunc.report import point_numbers, signs
-from symunc.report.document import Anchor, Bar, Code, Inline, Reference, Strong, Text
+from symunc.report.document import Anchor, Bar, Code, CrossReference, Inline, Strong, Text
 from symunc.report.joining import items_separated, separated
 from symunc.report.numerals import numeral, power_of_ten, shifted, with_unit
 from symunc.report.sheet import Sheet, typed
@@ -173,7 +173,7 @@ def run_together(sentences: Iterable[Text]) -> Text:
 
 def plain_text(text: Text) -> str:
     def spell(item: Inline) -> str:
-        if isinstance(item, Reference | Bar | Anchor):
+        if isinstance(item, CrossReference | Bar | Anchor):
             return ""
         if isinstance(item, str):
             return item

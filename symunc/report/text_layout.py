@@ -6,7 +6,7 @@ from itertools import zip_longest
 from symunc.notation.nodes import Compound, Glyphs, Math
 from symunc.notation.widths import text_width, width
 from symunc.report import breaking
-from symunc.report.document import Anchor, Bar, Code, Inline, Reference, Strong, Text
+from symunc.report.document import Anchor, Bar, Code, CrossReference, Inline, Strong, Text
 from symunc.report.joining import items_separated
 
 BAR_WIDTH = 3.0  # of the longest bar in a budget
@@ -29,7 +29,7 @@ def inline_width(item: Inline) -> float:
             return _BOLD * text_width(words)
         case Code(words):
             return _TYPEWRITER * len(words)
-        case Reference():
+        case CrossReference():
             return _REFERENCE
         case Bar():
             return BAR_WIDTH
@@ -58,7 +58,7 @@ def with_whole_citations(text: Text) -> Text:
     for item, following in zip_longest(text, text[1:]):
         if isinstance(item, str):
             item = _IN_A_CITATION.sub(rf"\1{NO_BREAK}", item)
-            if isinstance(following, Reference) and item.endswith(" "):
+            if isinstance(following, CrossReference) and item.endswith(" "):
                 item = item.removesuffix(" ") + NO_BREAK
         tied.append(item)
     return tuple(tied)

@@ -14,6 +14,7 @@ from symunc.report.document import (
     Bar,
     Block,
     Code,
+    CrossReference,
     Document,
     Equation,
     Equations,
@@ -22,7 +23,6 @@ from symunc.report.document import (
     Panel,
     Paragraph,
     Plot,
-    Reference,
     ReportTable,
     Section,
     Strong,
@@ -87,7 +87,7 @@ def _contents(document: Document) -> str:
     return f'<nav class="contents" aria-label="{name}"><b>{name}</b><ol>{items}</ol></nav>'
 
 
-def _anchor(reference: Reference) -> str:
+def _anchor(reference: CrossReference) -> str:
     if reference.kind == "equation":  # which goes by its quantity's name, as mathml.py links to it
         return escape(f"q-{reference.label}")
     return escape(f"{reference.kind}-{reference.label}")
@@ -124,7 +124,7 @@ class _Writer:
             title = f"<h2>{section.number}&emsp;{escape(section.title)}</h2>\n"
         if section.key == CLOSING_SECTION:
             style = ' class="closing"'
-        anchor = self._id(Reference(section.key, "section"))
+        anchor = self._id(CrossReference(section.key, "section"))
         return f"<section{anchor}{style}>{title}{self.blocks(section.blocks)}</section>"
 
     def blocks(self, blocks: Iterable[Block]) -> str:
@@ -167,7 +167,7 @@ class _Writer:
         if equation.note:
             note = f'<div class="note">{escape(equation.note)}</div>'
         if equation.defines:
-            anchor = self._id(Reference(equation.defines))
+            anchor = self._id(CrossReference(equation.defines))
         cells = f'<div class="left">{left}</div><div class="sides">{right}</div><span>({equation.number})</span>'
         return f'{note}<div class="equation"{anchor}>{cells}</div>'
 
@@ -203,7 +203,7 @@ class _Writer:
             return f'<tr class="subtotal">{"".join(spelt)}</tr>\n'
         return f"<tr>{''.join(spelt)}</tr>\n"
 
-    def _id(self, reference: Reference) -> str:
+    def _id(self, reference: CrossReference) -> str:
         if not self._links:
             return ""
         return f' id="{_anchor(reference)}"'
@@ -221,14 +221,14 @@ class _Writer:
                 return f"<strong>{escape(words)}</strong>"
             case Code(words):
                 return f"<code>{escape(words)}</code>"
-            case Reference() if self._links:
+            case CrossReference() if self._links:
                 return f'<a href="#{_anchor(item)}">{self._document.cite(item)}</a>'
-            case Reference():
+            case CrossReference():
                 return self._document.cite(item)
             case Bar(share):
                 style = "bar negative" if share < 0 else "bar"
                 return f'<span class="{style}" style="width:{abs(share) * BAR_WIDTH:.2f}em"></span>'
             case Anchor(name):
-                return f"<span{self._id(Reference(name))}></span>"
+                return f"<span{self._id(CrossReference(name))}></span>"
             case _:
                 return f"<math>{mathml.math(item, self._targets)}</math>"

@@ -16,13 +16,13 @@ from symunc.report.document import (
     Anchor,
     Bar,
     Code,
+    CrossReference,
     Document,
     Heading,
     Inline,
     Panel,
     Paragraph,
     Plot,
-    Reference,
     ReportTable,
     Section,
     Strong,
@@ -34,7 +34,7 @@ from symunc.report.layout import PAGE_WIDTH, Note, SetBlock, SetEquations, lay_o
 from symunc.report.table_layout import SetTable
 from symunc.report.text_layout import BAR_WIDTH
 from symunc.write import captions, front, latex_equations, latex_text, templates
-from symunc.write.latex_containers import Lines, Named, Paragraphs, command
+from symunc.write.latex_containers import Lines, NamedEnvironment, Paragraphs, command
 from symunc.write.latex_tables import TableWriter
 
 SECTION_MARK = "% symunc section: "
@@ -94,8 +94,10 @@ def _identification(entries: list[front.Entry]) -> str:
         return ""
     spelt = [list(map(_entry, row)) for row in rows]
     if len(rows[0]) == 1 or latex_text.may_need_code_points(str(spelt)):  # these may be too long for a line
-        return str(Named("symuncentries", chain(*spelt)).dumps())
-    return str(Named("symuncidentification", [" & ".join(row) + r" \\" for row in spelt], len(rows[0])).dumps())
+        return str(NamedEnvironment("symuncentries", chain(*spelt)).dumps())
+    return str(
+        NamedEnvironment("symuncidentification", [" & ".join(row) + r" \\" for row in spelt], len(rows[0])).dumps()
+    )
 
 
 def _entry(entry: front.Entry) -> str:
@@ -117,7 +119,7 @@ class LatexWriter:
         self._figure_folder = figure_folder
         self._standalone = standalone
         self._prefix = ""
-        self._labelled: set[Reference] = set()  # what the text in hand can refer to by a label
+        self._labelled: set[CrossReference] = set()  # what the text in hand can refer to by a label
         # Fragments repeat each table, and each cell at several widths. What holds a reference is not kept, since its
         # label differs from one fragment to the next.
         self._texts: dict[int, tuple[Text, str]] = {}
@@ -145,14 +147,14 @@ class LatexWriter:
         if self._standalone:
             whole.append(f"{SECTION_MARK}{section.key}")
         if section.title and self._standalone:
-            label = self._label(Reference(section.key, "section"))
+            label = self._label(CrossReference(section.key, "section"))
             content += [command("section", latex_text.text(section.title)), command("label", label), ""]
         elif section.title:
             content += [command("symuncsection", latex_text.text(section.title)), ""]
         is_kept = self._standalone and self._document.is_before_closing(section)
         content += self._blocks(list(lay_out(section.blocks, room)), is_kept=is_kept)
         if section.key == CLOSING_SECTION:
-            whole.append(Named("symuncclosing", [content]))
+            whole.append(NamedEnvironment("symuncclosing", [content]))
         else:
             whole.append(content)
         return whole
@@ -181,7 +183,7 @@ class LatexWriter:
         else:
             parts = list(self._block(block))
         yield from parts[:-1]
-        yield Named("symunckept", parts[-1:])
+        yield NamedEnvironment("symunckept", parts[-1:])
 
     def _block(self, block: SetBlock) -> Iterator[Any]:
         match block:
@@ -198,7 +200,7 @@ class LatexWriter:
                 if headline:
                     paragraphs.append(command("symuncresult", self._inline(headline), self._text(aside)))
                 paragraphs.extend(_filled(self._text(line)) for line in lines)
-                yield Named("symuncpanel", [paragraphs], kind)
+                yield NamedEnvironment("symuncpanel", [paragraphs], kind)
             case Plot(name):
                 yield command("symuncplot", f"{self._figure_folder}{name}.pdf", self._caption(block))
             case SetEquations():
@@ -257,7 +259,7 @@ class LatexWriter:
                 return rf"\textbf{{{latex_text.text(words)}}}"
             case Code(words):
                 return rf"\texttt{{{latex_text.text(words)}}}"
-            case Reference():
+            case CrossReference():
                 return self._reference(item)
             case Bar() if item.share < 0:
                 return rf"\symuncbar[gray]{{{abs(item.share) * BAR_WIDTH:.2f}}}"
@@ -266,7 +268,7 @@ class LatexWriter:
             case Anchor():
                 return ""
 
-    def _reference(self, reference: Reference) -> str:
+    def _reference(self, reference: CrossReference) -> str:
         self._references_spelt += 1
         if reference.kind == "section" and not self._standalone:  # a fragment's sections have no numbers
             title = next(section.title for section in self._document.sections if section.key == reference.label)
@@ -277,7 +279,7 @@ class LatexWriter:
             return str(command("eqref", self._label(reference)).dumps())
         return str(command("ref", self._label(reference)).dumps())
 
-    def _label(self, reference: Reference) -> str:
+    def _label(self, reference: CrossReference) -> str:
         if reference.kind == "equation":
             return f"{self._prefix}:{label_safe(reference.label)}"
         return f"{self._prefix}:{reference.kind}:{label_safe(reference.label)}"

@@ -21,7 +21,7 @@ class _Indented:
         return "\n".join(["  " + line if line.strip() else line for line in lines])
 
 
-class Named(_Indented, Environment):  # type: ignore[misc]
+class NamedEnvironment(_Indented, Environment):  # type: ignore[misc]
     """Any environment, such as those of macros.tex.j2."""
 
     def __init__(self, name: str, content: Iterable[object], *arguments: object) -> None:

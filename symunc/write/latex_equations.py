@@ -5,15 +5,15 @@ from typing import Any
 
 from symunc.notation.nodes import Math, Row, items_of, style_of
 from symunc.notation.widths import text_width, width
-from symunc.report.document import Reference
+from symunc.report.document import CrossReference
 from symunc.report.layout import SetEquation, SetEquations
 from symunc.write import latex_text
-from symunc.write.latex_containers import Named
+from symunc.write.latex_containers import NamedEnvironment
 
 _LONGEST_UNBROKEN = 16  # lines of one equation; more would leave much of a page empty
 
 
-def display(block: SetEquations, label_of: Callable[[Reference], str], between: str = r" \\") -> Any:
+def display(block: SetEquations, label_of: Callable[[CrossReference], str], between: str = r" \\") -> Any:
     """`between` ends each equation but the last."""
     with_notes = any(equation.note for equation in block.equations)
     rows = []
@@ -23,13 +23,13 @@ def display(block: SetEquations, label_of: Callable[[Reference], str], between: 
         if len(equation.lines) <= _LONGEST_UNBROKEN:
             ending += "*"  # which forbids a new page
         if equation.defines:
-            last += rf" \label{{{label_of(Reference(equation.defines))}}}"
+            last += rf" \label{{{label_of(CrossReference(equation.defines))}}}"
         rows += [row + ending for row in first]
         rows.append(last + between)
     rows[-1] = rows[-1].removesuffix(between)
     if with_notes:
-        return Named("alignat", rows, 2)
-    return Named("align", rows)
+        return NamedEnvironment("alignat", rows, 2)
+    return NamedEnvironment("align", rows)
 
 
 def _rows_of(equation: SetEquation, room: float, *, with_notes: bool) -> Iterator[str]:

@@ -9,7 +9,7 @@ from symunc.report.document import Subtotal, Text, has_spans, spans
 from symunc.report.table_layout import LONGEST_SHRUNK, SetTable
 from symunc.report.text_layout import cell_width
 from symunc.write import latex_text
-from symunc.write.latex_containers import Named, PagedTable, SpreadTabular, command
+from symunc.write.latex_containers import NamedEnvironment, PagedTable, SpreadTabular, command
 
 _ALIGNMENTS = {"left": "l", "right": "r"}
 _LONGEST_UNBROKEN = 12  # rows; a shorter table is easier to read on one page
@@ -41,7 +41,7 @@ class TableWriter:
         count, columns = len(self._body), self._columns()
         if self.breaks_pages:
             grid = self._filled(PagedTable(columns, len(self._placed.sizes)), range(count))
-            yield Named("symunclongtable", [command("symuncfullwidth"), grid])
+            yield NamedEnvironment("symunclongtable", [command("symuncfullwidth"), grid])
             return
         step = LONGEST_SHRUNK
         if count > LONGEST_SHRUNK:
@@ -49,7 +49,7 @@ class TableWriter:
         for start in range(0, max(count, 1), step):
             rows = range(start, min(start + step, count))
             grid = self._filled(SpreadTabular(columns, len(self._placed.sizes)), rows)
-            yield Named("symunctable", [Named("symuncspread", [grid])])
+            yield NamedEnvironment("symunctable", [NamedEnvironment("symuncspread", [grid])])
 
     def _columns(self) -> str:
         placed = self._placed

@@ -10,13 +10,13 @@ from symunc.notation.widths import DIGIT_SPACE, POINT_SPACE
 from symunc.record.schema2.printed import CLOSING, OPENING, LineKind
 from symunc.report.document import (
     Code,
+    CrossReference,
     Document,
     Heading,
     Inline,
     Panel,
     Paragraph,
     Plot,
-    Reference,
     ReportTable,
     Strong,
     Text,
@@ -101,7 +101,7 @@ class _Reader:
                 speller.math(item)
             elif isinstance(item, (Strong, Code)):
                 speller.add(_without_marks(item.text))
-            elif isinstance(item, Reference):
+            elif isinstance(item, CrossReference):
                 yield speller.line(kind)
                 yield PrintedLine("label", self._document.cite(item))
                 speller = _Speller()

@@ -14,13 +14,13 @@ from symunc.report.document import (
     Anchor,
     Bar,
     Code,
+    CrossReference,
     Document,
     Heading,
     Inline,
     Panel,
     Paragraph,
     Plot,
-    Reference,
     Section,
     Strong,
     Text,
@@ -133,7 +133,7 @@ class _Writer:
                 return f"#strong[{markup(words)}];"
             case Code(words):
                 return f"#code[{markup(words)}];"
-            case Reference():
+            case CrossReference():
                 return f'#"{self._document.cite(item)}";'
             case Bar(share):
                 return f"#share-bar({share * BAR_WIDTH:.2f}em);"

@@ -8,7 +8,7 @@ from docx.shared import Pt
 
 from symunc.notation.nodes import EMPTY, Accent, Fence, Glyphs, Hyperlink, Math, Root, Row, Script
 from symunc.notation.widths import width
-from symunc.report.document import Anchor, Bar, Code, Document, Inline, Reference, Strong, Text
+from symunc.report.document import Anchor, Bar, Code, CrossReference, Document, Inline, Strong, Text
 from symunc.write import omml
 from symunc.write.word_styles import BLUE, GRAY, RED, add_field, element
 
@@ -60,7 +60,7 @@ class TextWriter:
                     run.font.color.rgb = RED
             case Code(words):
                 paragraph.add_run(words).font.name = "Consolas"
-            case Reference():
+            case CrossReference():
                 self._reference(paragraph, item)
             case Bar(share):
                 font = paragraph.add_run("█" * round(abs(share) * _BAR_BLOCKS)).font
@@ -71,7 +71,7 @@ class TextWriter:
             case _ if item != EMPTY:
                 paragraph._p.append(parse_xml(omml.inline(item)))
 
-    def _reference(self, paragraph: Any, reference: Reference) -> None:
+    def _reference(self, paragraph: Any, reference: CrossReference) -> None:
         number = self._document.numbers[reference]
         if reference.kind == "section":
             paragraph.add_run(str(number))

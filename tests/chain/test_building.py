@@ -12,7 +12,7 @@ from symunc import ModelError
 from symunc.commands import build
 from symunc.commands.check import Overrides
 from symunc.commands.console import attempt
-from symunc.commands.order import Batch
+from symunc.commands.order import BuildBatch
 from symunc.commands.watch import Watcher
 
 DIAMOND = {"both": BOTH, "second": SECOND, "first": FIRST, "standard": STANDARD}
@@ -38,7 +38,7 @@ def watcher_of(folder, models):
     def rebuild(path, touched):
         return attempt(partial(build.build_file, path, options(folder / "out"), touched), path, debug=False)
 
-    return Watcher(Batch({path: path.stem for path in paths}, folder / "out", ("json",)), rebuild)
+    return Watcher(BuildBatch({path: path.stem for path in paths}, folder / "out", ("json",)), rebuild)
 
 
 @pytest.mark.parametrize("out", ["out", "elsewhere"])

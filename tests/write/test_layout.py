@@ -11,7 +11,7 @@ from support import document_of, require, squeezed, write_model
 
 import symunc
 from symunc.notation.nodes import PLUS, Glyphs, digits, joined
-from symunc.report.document import Column, Equation, Equations, Paragraph, Reference, ReportTable, Section
+from symunc.report.document import Column, CrossReference, Equation, Equations, Paragraph, ReportTable, Section
 from symunc.report.numerals import numeral, with_unit
 from symunc.units.parse import parse_unit
 from symunc.write import engines, latex, typst_source
@@ -49,7 +49,7 @@ def test_the_document_counts_each_kind_by_itself_and_references_look_ahead():
         Section("model", "Model", (lines, table(caption=("Second.",), label="second"))),
     )
     document = replace(document_of(SIMPLE), sections=sections)
-    references = Reference("y"), Reference("second", "table"), Reference("model", "section")
+    references = CrossReference("y"), CrossReference("second", "table"), CrossReference("model", "section")
     assert [document.cite(reference) for reference in references] == ["(2)", "2", "1"]
 
 

@@ -11,7 +11,7 @@ from symunc.propagate.methods.outcome import Outcome, Task, expanded
 
 
 @dataclass(frozen=True)
-class Limits:
+class SummedLimits:
     limits: Mapping[str, Decimal]
 
 
@@ -28,7 +28,7 @@ def maximum(task: Task) -> Outcome:
     """Σ|cᵢ|Δᵢ, which bounds the error whatever the correlations are, as long as the model is linear."""
     limits, c = limits_of_inputs(task.first, task.name), task.first.c(task.name)
     return Outcome(
-        task.value, sum((abs(c[name]) * limit for name, limit in limits.items()), NIL), working=Limits(limits)
+        task.value, sum((abs(c[name]) * limit for name, limit in limits.items()), NIL), working=SummedLimits(limits)
     )
 
 

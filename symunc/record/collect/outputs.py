@@ -8,7 +8,7 @@ from symunc.evaluation import Evaluation
 from symunc.propagate.methods.approximate import Approximation
 from symunc.propagate.methods.outcome import Outcome
 from symunc.propagate.methods.second_order import Curvature
-from symunc.propagate.methods.worst_case import Changes, Limits
+from symunc.propagate.methods.worst_case import Changes, SummedLimits
 from symunc.propagate.monte_carlo import MonteCarlo
 from symunc.propagate.nonlinearity import second_order_behind
 from symunc.propagate.outputs import OutputResult
@@ -156,7 +156,7 @@ def _method(result: OutputResult, method: str, outcome: Outcome) -> Working:
     if "gum" in result.outcomes and result.outcomes["gum"].U:
         yield f"{prefix} excess", outcome.U / result.outcomes["gum"].U - 1
     match outcome.working:
-        case Limits(limits):
+        case SummedLimits(limits):
             for x, limit in limits.items():
                 yield f"{prefix} limit {x}", limit
         case Changes(steps, changes):

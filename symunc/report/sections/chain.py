@@ -18,10 +18,10 @@ from symunc.report.document import (
     Block,
     Code,
     Column,
+    CrossReference,
     Equation,
     Heading,
     Paragraph,
-    Reference,
     ReportTable,
     Text,
 )
@@ -50,7 +50,7 @@ def reports(sheet: Sheet) -> Iterator[Block]:
     """Which reports the chain holds, and how they follow from one another. A brief report has only this."""
     sources = sheet.evaluation.model.sources
     if sources:
-        yield Paragraph(sheet.say("chain.opening", table=Reference("chain-reports", "table")), leads_in=True)
+        yield Paragraph(sheet.say("chain.opening", table=CrossReference("chain-reports", "table")), leads_in=True)
         yield _reports(sheet)
         if len(sources) <= chain_diagram.MOST_DRAWN:
             yield chain_diagram.diagram(sheet)
@@ -117,7 +117,7 @@ def _ancestors(sheet: Sheet, ancestors: Ancestors) -> Iterator[Block]:
         if len(components) > 1:
             has_several_components = True
     u_j = signs.indexed(signs.letter("u"))
-    text = sheet.say("chain.ancestors", z=z, u=u_j, table=Reference("chain-inputs", "table"))
+    text = sheet.say("chain.ancestors", z=z, u=u_j, table=CrossReference("chain-inputs", "table"))
     if has_several_components:
         text += (" ", *sheet.say("chain.letters"))
     if any(part.small_sample_factor != 1 for part in parts):

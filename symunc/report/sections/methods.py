@@ -11,7 +11,7 @@ from symunc.notation.nodes import EMPTY, PLUS, row
 from symunc.propagate.methods.approximate import Approximation
 from symunc.propagate.methods.second_order import Curvature
 from symunc.propagate.methods.table import METHODS
-from symunc.propagate.methods.worst_case import Changes, Limits
+from symunc.propagate.methods.worst_case import Changes, SummedLimits
 from symunc.propagate.outputs import OutputResult
 from symunc.report import operands, signs, statement
 from symunc.report.digits import Figure, among
@@ -129,7 +129,7 @@ def _sum_line(sheet: Sheet, result: Expr, terms: Sequence[Expr]) -> list[Equatio
     return [sheet.given(result)]
 
 
-def _maximum(sheet: Sheet, result: OutputResult, method: str, working: Limits) -> Iterator[Block]:
+def _maximum(sheet: Sheet, result: OutputResult, method: str, working: SummedLimits) -> Iterator[Block]:
     """The worst case to first order, Σ|cᵢ|Δᵢ, which holds whatever the correlations are."""
     name = result.name
     limits, blocks = _limits(sheet, working.limits)
@@ -239,7 +239,7 @@ def _table_of_changes(
 
 
 _WORKINGS: dict[type, Callable[[Sheet, OutputResult, str, Any], Iterator[Block]]] = {
-    Limits: _maximum,
+    SummedLimits: _maximum,
     Changes: _changes,
     Approximation: approximate.blocks,
     Curvature: second_order.blocks,

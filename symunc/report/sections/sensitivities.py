@@ -14,7 +14,7 @@ from symunc.notation.nodes import EQUALS, NEGATIVE, Fence, Math, Row, Script, di
 from symunc.propagate.relative import exponent_expr
 from symunc.report import operands, signs
 from symunc.report.digits import Figure
-from symunc.report.document import Block, Column, Equation, Equations, Inline, Paragraph, Reference, ReportTable
+from symunc.report.document import Block, Column, CrossReference, Equation, Equations, Inline, Paragraph, ReportTable
 from symunc.report.parts import parts_of
 from symunc.report.sheet import MOST_TERMS, Sheet
 from symunc.report.statement import run_together
@@ -90,7 +90,9 @@ def _constants(sheet: Sheet, stages: Sequence[Stage]) -> Iterator[Block]:
         ]
         if stated:
             listed = sheet.language.listed(stated)
-            sentences.append(sheet.say("sensitivities.constant", equation=Reference(stage.name), derivatives=listed))
+            sentences.append(
+                sheet.say("sensitivities.constant", equation=CrossReference(stage.name), derivatives=listed)
+            )
     if sentences:
         yield Paragraph(run_together(sentences))
 
@@ -109,7 +111,7 @@ def _derivatives(sheet: Sheet, stage: Stage) -> list[tuple[Expr, Expr]]:
 
 def _explicit(sheet: Sheet, stage: Stage) -> Iterator[Block]:
     items, formulas = _derivatives(sheet, stage), stage.printed.partials
-    opening = Paragraph(sheet.say("sensitivities.from", equation=Reference(stage.name)), leads_in=True)
+    opening = Paragraph(sheet.say("sensitivities.from", equation=CrossReference(stage.name)), leads_in=True)
     if len(items) > MOST_TERMS:
         yield from (opening, *_table(sheet, items))
         return

@@ -6,7 +6,7 @@ from symunc.algebra.tree import ONE, Expr, sqrt, substitute, symbol
 from symunc.estimate.component import EvaluatedComponent
 from symunc.model.kinds import KINDS, LIMIT
 from symunc.notation.nodes import EMPTY, EQUALS, Glyphs, Math, row, subscripted, upright
-from symunc.propagate.methods.worst_case import Changes, Limits
+from symunc.propagate.methods.worst_case import Changes, SummedLimits
 from symunc.report import operands, signs
 from symunc.report.digits import Figure
 from symunc.report.document import Block, Equation, Paragraph, Text
@@ -110,7 +110,7 @@ def _bounds_are_used(sheet: Sheet) -> bool:
 
     def find() -> bool:
         for working in operands.workings(sheet):
-            if isinstance(working, Limits) or (isinstance(working, Changes) and working.by_limits):
+            if isinstance(working, SummedLimits) or (isinstance(working, Changes) and working.by_limits):
                 return True
         return False
 

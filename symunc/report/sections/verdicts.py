@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from symunc.report.document import Reference, Strong, Text
+from symunc.report.document import CrossReference, Strong, Text
 from symunc.report.sections import (
     claims,
     conformity,
@@ -76,4 +76,4 @@ def others(sheet: Sheet, *, cited: bool) -> Iterator[Text]:
 def _with_section(sheet: Sheet, text: Text, key: str, *, cited: bool) -> Text:
     if not cited or sheet.evaluation.style.detail == "brief":
         return text
-    return (*text, " ", *sheet.say("summary.see", section=Reference(key, "section")))
+    return (*text, " ", *sheet.say("summary.see", section=CrossReference(key, "section")))

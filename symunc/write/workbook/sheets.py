@@ -9,7 +9,7 @@ from symunc.evaluation import Evaluation
 from symunc.points.table import table_of
 from symunc.propagate.methods.approximate import Approximation
 from symunc.propagate.methods.table import METHODS
-from symunc.propagate.methods.worst_case import Changes, Limits
+from symunc.propagate.methods.worst_case import Changes, SummedLimits
 from symunc.report.language import language
 from symunc.write.workbook import layout, methods, tables
 from symunc.write.workbook.approximations import approximate
@@ -128,7 +128,7 @@ def _first_order(output: OutputCells) -> tuple[list[SheetLine], Cell | None, Cel
 def _headline(output: OutputCells, k: Cell | None) -> Headline:
     found = output.evaluation.outputs[output.name]
     outcome, live = found.headline, None
-    if isinstance(outcome.working, Limits):
+    if isinstance(outcome.working, SummedLimits):
         live = methods.maximum(output, outcome)
     elif isinstance(outcome.working, Changes) and k is not None:
         live = methods.elementary(output, outcome, outcome.working, k)
