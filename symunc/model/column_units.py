@@ -7,7 +7,7 @@ from symunc.classes import dataclass
 from symunc.data.column import Ambiguity, Cells, DataColumn, Reading, cells_of
 from symunc.data.headers import bare_unit
 from symunc.errors import ModelError
-from symunc.model.unit_mentions import SHORT_UNIT, Mention, Standing, mentions_of
+from symunc.model.unit_mentions import SHORT_UNIT, Mention, Standing, mentions_of, scale_factor
 from symunc.units.parse import parse_unit
 from symunc.units.unit import TEMPERATURE, Unit
 
@@ -63,6 +63,13 @@ def choose_unit(cells: Cells, target: Unit | None, own_units: tuple[str, ...]) -
     if (stated := cells.surroundings.stated) is not None:
         _require_unit(stated, cells, own_units)
         return ColumnUnit(stated, "stated")
+    chosen = _from_the_file(cells, target, own_units)
+    if not chosen.doubts and (factor := scale_factor(cells.surroundings.header.text)):
+        return replace(chosen, doubts=(Ambiguity("unknown-unit", factor, "unit="),))
+    return chosen
+
+
+def _from_the_file(cells: Cells, target: Unit | None, own_units: tuple[str, ...]) -> ColumnUnit:
     mentions = sorted(mentions_of(cells, target), key=_rank)
     strong = [mention for mention in mentions if mention.standing in _STRONG]
     known, unknown = _read(strong, target, own_units)

@@ -22,6 +22,12 @@ _WORD = re.compile(
 )
 # Spelt so that it can hardly be a symbol or a subscript, as A, dV, PV, min and in can.
 _PLAINLY_UNIT = re.compile(r"(?!(?:min|bar|atm|cal|mean|count)$)(?:[°%‰].*|[µμumnkc]\w|.Ω|Pa|Hz|ft|lb|.{3,})")
+_POWER_OF_TEN = r"(?:10(?:\^|\*\*)\(?[-−+]?\d+\)?|10[-−]\d|10⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+|1[eE][-+]?\d+)"
+_SCALE_FACTOR = re.compile(
+    rf"(?:[×*·]|(?<=[ (\[])x) ?(?:{_POWER_OF_TEN}|10+(?![\d.,]))"  # U ×10³
+    rf"|(?<!\d)/ ?(?:{_POWER_OF_TEN}|100+)(?! ?\w)"  # U/1000, but not mg/100 mL
+    rf"|^(?:{_POWER_OF_TEN}[ ×*·]|10+ ?[×*·])"  # 10³ U
+)
 SHORT_UNIT = 7  # characters; a longer text is a word sooner than a symbol
 
 
@@ -60,6 +66,13 @@ def mentions_of(cells: Cells, target: Unit | None) -> Iterator[Mention]:
     yield from _below(place)
     if target is None or target.parts:
         yield from _above(place, only_labelled=target is None)
+
+
+def scale_factor(header: str) -> str:
+    """A power of ten in a header. Some authors mean that the numbers were multiplied by it, and others are to be."""
+    if found := _SCALE_FACTOR.search(header):
+        return found[0].strip()
+    return ""
 
 
 def _beside(cells: Cells) -> Iterator[Mention]:
