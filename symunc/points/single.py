@@ -1,6 +1,6 @@
 """One point at a time, by the same steps and in the same decimals as a model with no points."""
 
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import TypeVar
@@ -24,6 +24,7 @@ from symunc.model.fit_checks import check_fit
 from symunc.points import point_model
 from symunc.points.layout import PointLayout
 from symunc.points.total_inputs import TotalInputs
+from symunc.points.totals import Summed
 from symunc.propagate.first_order import FirstOrder, propagate
 from symunc.propagate.monte_carlo import Revise
 from symunc.propagate.outputs import Style, style_of
@@ -44,10 +45,15 @@ class SinglePoints:
         self._compiled: dict[Hashable, Compiled] = {}
         self._fits: dict[tuple[str, ...], FitResult] = {}
 
+    @property
+    def summed(self) -> Mapping[str, Summed]:
+        """The totals that are known so far."""
+        if self.totals is None:
+            return {}
+        return self.totals.summed
+
     def model_at(self, point: int) -> Declarations:
-        totals = {}
-        if self.totals:
-            totals = {name: total.as_input for name, total in self.totals.summed.items()}
+        totals = {name: total.as_input for name, total in self.summed.items()}
         return point_model.model_at(self.layout, point, totals)
 
     def first_order(self, point: int, names: Collection[str]) -> tuple[Inputs, FirstOrder]:

@@ -1,6 +1,6 @@
 """The evaluation of a model at all its points: its totals, each point, and the findings."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import fields, replace
 from functools import partial
 
@@ -42,7 +42,6 @@ class Tabulator:
         self._layout = layout
         self._progress, self._adopt_at = progress, adopt_at
         self._single = SinglePoints(layout)
-        self._summed: dict[str, Summed] = {}
         self._budget = TrialBudget(layout, self._single.style)
         self._whole_table = WholeTable(self._single)
         self._evaluations: dict[int, Evaluation] = {}
@@ -54,7 +53,7 @@ class Tabulator:
     def evaluate(self) -> Tabulated:
         layout = self._layout
         for totals in layout.rounds:
-            self._add_up(totals)
+            self._add_up(totals, self._single)
         if sampled := self._budget.points():  # the worked point leads, and so has the first claim on the trials
             for point in sampled:
                 self._evaluation(point)
@@ -62,7 +61,8 @@ class Tabulator:
             for point in range(layout.size):
                 self._evaluation(point)
         worked = self._evaluation(layout.worked)
-        propagation = self._propagation(worked.first)
+        summed = self._single.summed
+        propagation = _propagation(Figures(layout.size), sources_of(layout, worked.first.uncertainties), summed)
         figures, flags = propagation.figures, None
 
         def figures_at(point: int) -> OfOnePoint:
@@ -87,7 +87,7 @@ class Tabulator:
             figures.put(point, figures_at(point))
 
         capabilities = self._capabilities(figures)
-        table = PointTable(layout, propagation, self._evaluations, self._summed, capabilities, tuple(shown))
+        table = PointTable(layout, propagation, self._evaluations, summed, capabilities, tuple(shown))
         by_point = {point: list(self._findings(found)) for point, found in self._evaluations.items()}
         raised = revise_nonlinearity(table, by_point)
         raised += [*findings.merged(layout, by_point, unexamined), *findings.of_totals(table), *self._budget.findings()]
@@ -104,9 +104,9 @@ class Tabulator:
         x = figures["value", layout.along]
         return {name: capability(x, figures["U", name]) for name in layout.outputs}
 
-    def _add_up(self, totals: Sequence[Total]) -> None:
+    def _add_up(self, totals: Sequence[Total], single: SinglePoints) -> None:
         """One round of totals: first order at every point for what they add up, and then their sums."""
-        layout, single = self._layout, self._single
+        layout, earlier = self._layout, single.summed
         names = [total.of for total in totals]
         worked: dict[int, tuple[Inputs, FirstOrder]] = {}
 
@@ -120,7 +120,7 @@ class Tabulator:
         else:
             reference = first_order(0)
         first = reference[1]
-        propagation = self._propagation(first)
+        propagation = _propagation(Figures(layout.size), sources_of(layout, first.uncertainties), earlier)
         figures, flags = propagation.figures, None
         if self._in_arrays:
             flags = first_order_in_arrays(layout, single.style, reference, propagation, ())
@@ -130,26 +130,15 @@ class Tabulator:
             return of_first_order(first_order(point)[1], propagation.sources, layout.over_points, figures.offsets)
 
         self._work_singly(figures, flags, figures_at, names)
-        earlier = dict(self._summed)
+        summed = dict(earlier)
         for total in totals:
             exact = None
             if len(worked) == layout.size:
                 exact = [worked[point][1].derivation.values[total.of] for point in range(layout.size)]
             with located(total.place):
                 measure = first.derivation.measures[total.of]
-                self._summed[total.name] = add_up(total, layout, propagation, earlier, measure, exact)
-        with_these = self._propagation_with_totals(figures, propagation.sources)
-        single.totals = TotalInputs(dict(self._summed), with_these, first.uncertainties)
-
-    def _propagation(self, first: FirstOrder) -> PointPropagation:
-        """With no figures yet."""
-        return self._propagation_with_totals(Figures(self._layout.size), sources_of(self._layout, first.uncertainties))
-
-    def _propagation_with_totals(self, figures: Figures, sources: Sequence[ErrorSource]) -> PointPropagation:
-        loadings, c_of_totals = {}, {}
-        for name, total in self._summed.items():
-            loadings[name], c_of_totals[name] = total.loadings, total.c_inherited
-        return PointPropagation(figures, sources, loadings, c_of_totals)
+                summed[total.name] = add_up(total, layout, propagation, earlier, measure, exact)
+        single.totals = TotalInputs(summed, _propagation(figures, propagation.sources, summed), first.uncertainties)
 
     def _work_singly(
         self, figures: Figures, flags: Flags | None, figures_at: Callable[[int], OfOnePoint], names: Collection[str]
@@ -215,3 +204,10 @@ class Tabulator:
         for name in unreported:
             for finding in linearity.findings(name, "gum"):
                 yield replace(finding, advice="")
+
+
+def _propagation(figures: Figures, sources: Sequence[ErrorSource], summed: Mapping[str, Summed]) -> PointPropagation:
+    loadings, c_of_totals = {}, {}
+    for name, total in summed.items():
+        loadings[name], c_of_totals[name] = total.loadings, total.c_inherited
+    return PointPropagation(figures, sources, loadings, c_of_totals)
