@@ -136,7 +136,7 @@ class InheritedUncertainties(Uncertainties):
         return InheritedUncertainties(super().rescaled(factor).components, self._own_links, self.groups, inheritance)
 
     @cached_property
-    def unscaled(self) -> "InheritedUncertainties":
+    def unscaled(self) -> Uncertainties:
         """The factors of the ancestors differ from one another, so the correlations and dof change with them."""
         parts = chain.from_iterable(self.components.values())
         behind = self.inheritance.behind.unscaled

@@ -27,7 +27,7 @@ from symunc.points.total_inputs import TotalInputs
 from symunc.points.totals import Summed
 from symunc.propagate.first_order import FirstOrder, propagate
 from symunc.propagate.monte_carlo import Revise
-from symunc.propagate.outputs import Style, style_of
+from symunc.propagate.outputs import Style
 from symunc.sampling.plan import Plan
 
 _Found = TypeVar("_Found")
@@ -38,9 +38,9 @@ _KEPT_COMPILED = 4  # sets of equations; a model whose starts differ at every po
 class SinglePoints:
     """Keeps what all points have in common: the compiled equations, the fits, the sources and the totals."""
 
-    def __init__(self, layout: PointLayout) -> None:
+    def __init__(self, layout: PointLayout, style: Style) -> None:
         self.layout = layout
-        self.style = style_of(layout.model)
+        self.style = style
         self.totals: TotalInputs | None = None
         self._compiled: dict[Hashable, Compiled] = {}
         self._fits: dict[tuple[str, ...], FitResult] = {}

@@ -33,6 +33,7 @@ from symunc.points.whole_table import WholeTable, alone
 from symunc.propagate.first_order import FirstOrder
 from symunc.propagate.linearity import LinearityCheck
 from symunc.propagate.monte_carlo import Adopt, Progress, Revise
+from symunc.propagate.outputs import style_of
 
 
 class Tabulator:
@@ -41,7 +42,7 @@ class Tabulator:
     def __init__(self, layout: PointLayout, progress: Progress | None, adopt_at: Callable[[int], Adopt] | None) -> None:
         self._layout = layout
         self._progress, self._adopt_at = progress, adopt_at
-        self._single = SinglePoints(layout)
+        self._single = SinglePoints(layout, style_of(layout.model))
         self._budget = TrialBudget(layout, self._single.style)
         self._whole_table = WholeTable(self._single)
         self._evaluations: dict[int, Evaluation] = {}
@@ -52,8 +53,7 @@ class Tabulator:
 
     def evaluate(self) -> Tabulated:
         layout = self._layout
-        for totals in layout.rounds:
-            self._add_up(totals, self._single)
+        self._find_totals()
         if sampled := self._budget.points():  # the worked point leads, and so has the first claim on the trials
             for point in sampled:
                 self._evaluation(point)
@@ -103,6 +103,18 @@ class Tabulator:
             raise ModelError(cause, "Report one with model.output.", layout.tabulation.place)
         x = figures["value", layout.along]
         return {name: capability(x, figures["U", name]) for name in layout.outputs}
+
+    def _find_totals(self) -> None:
+        """Small-sample factors differ between the points, so the totals without them take a pass of their own."""
+        single = self._single
+        for totals in self._layout.rounds:
+            self._add_up(totals, single)
+        if single.totals and single.style.scales_small_samples:
+            unscaled = SinglePoints(self._layout, replace(single.style, scales_small_samples=False))
+            for totals in self._layout.rounds:
+                self._add_up(totals, unscaled)
+            assert unscaled.totals is not None
+            single.totals.unscaled = unscaled.totals
 
     def _add_up(self, totals: Sequence[Total], single: SinglePoints) -> None:
         """One round of totals: first order at every point for what they add up, and then their sums."""

@@ -41,6 +41,7 @@ class TotalInputs:
         self.summed = summed
         self.propagation = propagation
         self.components = {name: list(self._components(name, reference)) for name in summed}
+        self.unscaled = self  # the same totals without small-sample factors
 
     def added_to(self, uncertainties: Uncertainties, point: int) -> Uncertainties:
         """The uncertainties at one point, with the totals among its inputs."""
@@ -61,8 +62,14 @@ class TotalInputs:
         else:
             found = WithTotals(components, links, groups)
             found.apart = Uncertainties(components, own_links, groups)
-        found.propagation, found.point = self.propagation, point
+        found.totals, found.at_point, found.point = self, uncertainties, point
         return found
+
+    def has_the_sizes_of(self, other: "TotalInputs") -> bool:
+        for name, parts in self.components.items():
+            if [part.u for part in parts] != [part.u for part in other.components[name]]:
+                return False
+        return True
 
     @cached_property
     def _among_themselves(self) -> dict[tuple[str, str], Decimal]:
@@ -124,7 +131,7 @@ class TotalInputs:
             if all(part.shape == "normal" for part in behind):
                 component = replace(component, shape="normal")
             if len(behind) == 1 and source.shared and not behind[0].offset:  # only then does it keep its shape
-                component = replace(component, shape=behind[0].shape, small_sample_factor=behind[0].small_sample_factor)
+                component = replace(component, shape=behind[0].shape)
             yield component
 
     def _largest_error(self, name: str, source: ErrorSource) -> Decimal:
@@ -158,8 +165,17 @@ class WithTotals(Uncertainties):
     """Correlations with totals are exact, and so are the degrees of freedom of whatever they join."""
 
     apart: Uncertainties  # without those correlations
-    propagation: PointPropagation
+    at_point: Uncertainties  # without the totals' components, too
+    totals: TotalInputs
     point: int
+
+    @cached_property
+    def unscaled(self) -> Uncertainties:
+        """The factors of the points differ from one another, so the correlations and dof change with them."""
+        at_point, totals = self.at_point.unscaled, self.totals.unscaled
+        if at_point is self.at_point and totals.has_the_sizes_of(self.totals):
+            return self
+        return totals.added_to(at_point, self.point)
 
     def terms(self, c: Sensitivities) -> list[VarianceTerm]:
         """Whatever is correlated through a total is one term, with the effective dof of the errors behind it."""
@@ -188,7 +204,7 @@ class WithTotals(Uncertainties):
     def _as_one(self, terms: Sequence[VarianceTerm], c: Sensitivities) -> VarianceTerm:
         slopes = {name: float(slope) for name, slope in c.items()}
         with np.errstate(all="ignore"):
-            _, dof = self.propagation.u_and_dof(slopes, slice(self.point, self.point + 1))
+            _, dof = self.totals.propagation.u_and_dof(slopes, slice(self.point, self.point + 1))
         parts: list[EvaluatedComponent] = []
         for term in terms:
             parts += term.components

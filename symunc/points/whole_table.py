@@ -56,7 +56,9 @@ class WholeTable:
         """The quantities of this point keep their names, and those of the others are numbered."""
         assert self._single.totals is not None
         firsts = [*self._firsts[:point], first, *self._firsts[point + 1 :]]
-        return _TablePlanner(self._single, point, firsts, asked).plan(list(self._single.totals.summed.values()))
+        return _TablePlanner(self._single, point, firsts, asked).plan(
+            list(self._single.totals.unscaled.summed.values())
+        )
 
     @cached_property
     def _firsts(self) -> list[FirstOrder]:

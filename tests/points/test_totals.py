@@ -1,0 +1,47 @@
+"""Totals under the conventions and methods that were written for models without points."""
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import codes, evaluation_of, quantities
+
+from symunc.propagate.real_coverage import real_coverage
+
+SERIES = [[1.0, 1.2], [2.0, 2.1, 2.3], [3.0, 3.4]]
+FACTORS = {2: 7.0, 3: 2.3, 4: 1.7}  # WECC Doc. 19
+
+
+def coverage_of(code, name):
+    evaluation, _ = evaluation_of(code)
+    return real_coverage(evaluation.first, evaluation.outputs[name])
+
+
+@pytest.mark.parametrize("repeats", [1, 101], ids=["short", "long"])
+def test_the_real_coverage_of_a_total_leaves_the_small_sample_factors_out(repeats):
+    code = f"""
+        m = Model("Sum", convention="wecc")
+        m.output(m.total("S", m.input("x", Each({SERIES * repeats}))))
+    """
+    counts = np.array([len(readings) for readings in SERIES * repeats])
+    plain = np.array([stats.sem(readings) for readings in SERIES * repeats])
+    scaled = plain * [FACTORS[count] for count in counts]
+    dof = np.sum(plain**2) ** 2 / np.sum(plain**4 / (counts - 1))
+    found = coverage_of(code, "S")
+    assert quantities(code)["S"]["U"] == pytest.approx(2 * np.linalg.norm(scaled))
+    assert float(found.dof) == pytest.approx(dof)
+    reach = 2 * np.linalg.norm(scaled) / np.linalg.norm(plain)
+    assert float(found.probability) == pytest.approx(2 * stats.t.cdf(reach, dof) - 1, abs=2e-3)
+    assert "coverage" not in codes(code)
+
+
+def test_without_the_factors_a_result_keeps_its_correlation_with_a_total():
+    code = f"""
+        m = Model("Deviations", convention="wecc")
+        x = m.input("x", Each({SERIES}))
+        m.output("d", x - m.average("mean", x))
+    """
+    first = evaluation_of(code)[0].first
+    terms = np.array([stats.sem(readings) for readings in SERIES]) * [-1 / 3, -1 / 3, 2 / 3]
+    plain = first.uncertainties.unscaled
+    assert float(plain.combined(first.c("d"))) == pytest.approx(np.linalg.norm(terms))
+    assert float(plain.dof(first.c("d"))) == pytest.approx(np.sum(terms**2) ** 2 / np.sum(terms**4 / [1, 2, 1]))
