@@ -143,13 +143,14 @@ class Tabulator:
 
         self._work_singly(figures, flags, figures_at, names)
         summed = dict(earlier)
+        for_scatter = single.style.small_sample_factor(layout.size)
         for total in totals:
             exact = None
             if len(worked) == layout.size:
                 exact = [worked[point][1].derivation.values[total.of] for point in range(layout.size)]
             with located(total.place):
                 measure = first.derivation.measures[total.of]
-                summed[total.name] = add_up(total, layout, propagation, earlier, measure, exact)
+                summed[total.name] = add_up(total, layout, propagation, earlier, measure, exact, for_scatter)
         single.totals = TotalInputs(summed, _propagation(figures, propagation.sources, summed), first.uncertainties)
 
     def _work_singly(

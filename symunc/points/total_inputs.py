@@ -126,6 +126,8 @@ class TotalInputs:
                 of=source,
                 behind=behind,
             )
+            if source is SCATTER:
+                component = replace(component, small_sample_factor=self.summed[name].small_sample_factor)
             if len(behind) == 1:
                 component = replace(component, source=behind[0].source, declared_type=behind[0].declared_type)
             if all(part.shape == "normal" for part in behind):

@@ -32,6 +32,7 @@ class Summed:
     value: Decimal  # in SI units, as all that follows
     sum: Decimal  # of the points' values
     squares: Decimal | None  # Σ(yᵢ − ȳ)², where the scatter is taken
+    small_sample_factor: Decimal  # the convention's, on the scatter of so few points
     factor: Decimal  # on the sum: 1/n for an average, and whatever its unit asks for
     shift: Decimal  # between two temperature scales
     loadings: Loadings
@@ -46,6 +47,7 @@ def add_up(
     earlier: Mapping[str, Summed],
     measure: Measure,
     exact_values: Sequence[Decimal] | None,
+    small_sample_factor: Decimal,
 ) -> Summed:
     """`exact_values` are those of every point, where each has been worked in decimals."""
     figures, size = propagation.figures, layout.size
@@ -74,7 +76,7 @@ def add_up(
     if total.scatter:
         # The squares of these loadings add up to s²/n (GUM 4.2.3), and the products of two averages' loadings to
         # the covariance of their means (GUM 5.2.3).
-        spread = from_mean * float(factor * size) / np.sqrt(size * (size - 1.0))
+        spread = from_mean * float(small_sample_factor * factor * size) / np.sqrt(size * (size - 1.0))
         spread = _plus(loadings.get(SCATTER_VARIATION), spread)
         loadings[SCATTER_VARIATION] = spread
         bounds[SCATTER_MEMBER] = UNLIMITED_FACTOR * np.sqrt(np.sum(spread**2, keepdims=True))
@@ -84,7 +86,9 @@ def add_up(
     as_input = replace(layout.inputs[total.name], unit=unit, value=number)
     kept = {variation: loading for variation, loading in loadings.items() if loading.any()}
     c_inherited = _to_other_reports(layout, c, earlier)
-    return Summed(total, as_input, value, whole, kept_squares, factor, shift, kept, bounds, c_inherited)
+    return Summed(
+        total, as_input, value, whole, kept_squares, small_sample_factor, factor, shift, kept, bounds, c_inherited
+    )
 
 
 def _to_other_reports(layout: PointLayout, c: Mapping[str, Numbers], earlier: Mapping[str, Summed]) -> dict[str, float]:

@@ -46,6 +46,11 @@ REPORTED = {
         d = m.output("d", t - mean, "K"); m.output(m.average("spread", d**2, scatter=True))
         m.reference(d, Each([0, 0.1, 0.4]), u=0.05); m.require(d, lower=-0.3, upper="300 mK")
     """,
+    "few points": """
+        m = Model("Few points", convention="wecc")
+        x = m.input("x", Each([[1.0, 1.2], [2.0, 2.1, 2.3], [3.0, 3.4]]), "m", Certificate(0.1, shared=True))
+        m.output(m.average("mean", x, scatter=True)); m.output(m.total("S", x))
+    """,
     "sampled": """
         m = Model("Trials", method="monte-carlo", lang="pl")
         y = m.output("y", m.input("x", Each([1, 2, 3]), u=0.1) ** 2 * m.input("g", 1, "", Rectangular(0.1)))

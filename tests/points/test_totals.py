@@ -45,3 +45,17 @@ def test_without_the_factors_a_result_keeps_its_correlation_with_a_total():
     plain = first.uncertainties.unscaled
     assert float(plain.combined(first.c("d"))) == pytest.approx(np.linalg.norm(terms))
     assert float(plain.dof(first.c("d"))) == pytest.approx(np.sum(terms**2) ** 2 / np.sum(terms**4 / [1, 2, 1]))
+
+
+@pytest.mark.parametrize("scaled", [True, False], ids=["k", "p"])
+def test_the_scatter_of_few_points_is_taken_as_that_of_as_many_readings(scaled):
+    values = [1.0, 1.4, 1.1]
+    code = f"""
+        m = Model("Mean", convention="wecc", p={None if scaled else 0.95})
+        m.output(m.average("mean", m.input("x", Each({values})), scatter=True))
+    """
+    factor = FACTORS[3] if scaled else 1
+    assert quantities(code)["mean"]["u"] == pytest.approx(factor * stats.sem(values))
+    if scaled:
+        covered = 2 * stats.t.cdf(2 * factor, 2) - 1
+        assert float(coverage_of(code, "mean").probability) == pytest.approx(covered)

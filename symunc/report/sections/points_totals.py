@@ -18,7 +18,7 @@ from symunc.report import operands, points, signs
 from symunc.report.digits import Figure, to_place_of
 from symunc.report.document import Block, Column, Equation, Heading, Paragraph, ReportTable, Text
 from symunc.report.numerals import unit_symbol
-from symunc.report.sections import points_plot
+from symunc.report.sections import points_plot, readings
 from symunc.report.sections.points_budget import MOST_COLUMNS
 from symunc.report.sheet import MOST_TERMS, Sheet, typed
 from symunc.report.statement import plain_text, run_together
@@ -129,6 +129,9 @@ class _Total:
         for kind in _KINDS:
             if kind in kinds:
                 sentences.append(sheet.say(f"totals.{kind}"))
+        for part in parts:
+            if part.kind == "points-scatter" and (said := readings.small_sample_text(sheet, part, self.table.size)):
+                sentences.append(said[1:])  # without the space that would join it to a sentence
         if any(isinstance(part, TotalComponent) and len(part.behind) > 1 for part in parts):
             sentences.append(sheet.say("totals.correlated"))
         if not self.is_direct and self.is_plain:
@@ -156,7 +159,8 @@ class _Total:
         if part.of is SCATTER and self.is_direct and self.summed.squares is not None:
             deviation = Script(Fence(row(self.term, MINUS, sheet.symbol(self.name))), sup=digits(2))
             squares = sheet.term(row(signs.SIGMA, deviation), Figure(self.summed.squares, self.unit**2))
-            yield sheet.line(u, sqrt(squares / (self.n * (self.n - 1))), note=note)
+            of_mean = sqrt(squares / (self.n * (self.n - 1)))
+            yield sheet.line(u, readings.with_small_sample_factor(sheet, part, of_mean), note=note)
         elif self.is_direct and len(members) == 1:
             size = operands.magnitude(sheet, self._combined(members[0]))
             yield sheet.line(u, self._averaged(size), note=note)
