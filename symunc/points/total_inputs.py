@@ -229,6 +229,9 @@ def _components_behind(source: ErrorSource, uncertainties: Uncertainties) -> tup
     parts = []
     for member in source.members:
         parts += components_of(uncertainties, member)
+    if not parts and source is not SCATTER:  # the excess of a consensus, at a point whose results need none
+        name, _ = source.members[0]
+        parts.append(EvaluatedComponent(name, "normal", NIL, INFINITY))
     return tuple(parts)
 
 

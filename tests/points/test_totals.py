@@ -59,3 +59,12 @@ def test_the_scatter_of_few_points_is_taken_as_that_of_as_many_readings(scaled):
     if scaled:
         covered = 2 * stats.t.cdf(2 * factor, 2) - 1
         assert float(coverage_of(code, "mean").probability) == pytest.approx(covered)
+
+
+def test_an_excess_that_only_some_points_have_is_named_in_the_budget_of_their_total():
+    code = """
+        a, b = m.input("a", Each([1.0, 2.0]), u=0.1), m.input("b", Each([1.05, 2.9]), u=Each([0.1, 0.2]))
+        m.output(m.average("A", m.consensus("c", [a, b], method="mandel-paule")))
+    """
+    parts = evaluation_of(code)[0].first.uncertainties.components["A"]
+    assert [(part.behind[0].input, part.type) for part in parts] == [("a", "B"), ("b", "B"), ("c_excess", "B")]
