@@ -288,6 +288,10 @@ class Uncertainties:
         """Those that Monte Carlo draws for an input."""
         return self.components[name]
 
+    def is_measured_directly(self, name: str) -> bool:
+        """False for an input that is itself worked out from others."""
+        return True
+
     def by_type(self, name: str) -> Sequence[EvaluatedComponent]:
         """An input's components, each wholly of Type A or of Type B."""
         return self.components[name]

@@ -178,6 +178,12 @@ class InheritedUncertainties(Uncertainties):
             return self.components[name]
         return self.inheritance.components_behind(name)
 
+    def is_measured_directly(self, name: str) -> bool:
+        """A result of another report is so only where that report merely states one of its inputs."""
+        if name not in self._family_of:
+            return True
+        return list(self.inheritance.sensitivities[name].values()) == [UNITY]
+
     def by_type(self, name: str) -> Sequence[EvaluatedComponent]:
         if name not in self._family_of:
             return self.components[name]

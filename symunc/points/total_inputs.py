@@ -199,6 +199,9 @@ class WithTotals(Uncertainties):
                 terms.append(self._as_one(joined, {name: c[name] for name in names}))
         return terms
 
+    def is_measured_directly(self, name: str) -> bool:
+        return name not in self.totals.summed and super().is_measured_directly(name)
+
     def factor(self, block: Sequence[str]) -> list[dict[str, Decimal]] | None:
         """Rounding may tip totals that are exactly dependent over into impossible correlations."""
         return super().factor(block) or [{name: self.u[name]} for name in block]

@@ -23,7 +23,9 @@ _CNBOP_RECTANGULAR = Decimal("1.65")  # 0.95·√3, as CNBOP-PIB-BS01P rounds it
 def direct_input(first: FirstOrder, name: str) -> str | None:
     """The input that a quantity merely reports, if it is a direct measurement."""
     if name in first.uncertainties.u:
-        return name
+        if first.uncertainties.is_measured_directly(name):
+            return name
+        return None
     stage = first.stage_of.get(name)
     if not isinstance(stage, Stage) or len(stage.arguments) != 1:
         return None

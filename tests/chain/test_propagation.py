@@ -265,3 +265,10 @@ def test_a_correlation_out_of_reach_in_a_source_is_reported(tmp_path):
     """
     record = built(tmp_path, a=source, b='m.output(m.use("out/a.json", "y")); m.monte_carlo(1000)')
     assert ("sampling", "unreached-source") in variants(record)
+
+
+@pytest.mark.parametrize(("equation", "k"), [("a", 1.65), ("a + b", 2), ("2 * a", 2)])
+def test_a_result_is_a_direct_measurement_only_if_it_was_one_in_its_source(equation, k, tmp_path):
+    source = f'a, b = m.input("a", 1, u=0.1), m.input("b", 1, u=0.1); m.output("y", {equation})'
+    user = 'm = Model("B", convention="cnbop"); m.output(m.use("out/a.json", "y"))'
+    assert built(tmp_path, a=source, b=user)["quantities"]["y"]["k"] == k

@@ -51,6 +51,11 @@ REPORTED = {
         x = m.input("x", Each([[1.0, 1.2], [2.0, 2.1, 2.3], [3.0, 3.4]]), "m", Certificate(0.1, shared=True))
         m.output(m.average("mean", x, scatter=True)); m.output(m.total("S", x))
     """,
+    "indirect": """
+        m = Model("Indirect", convention="cnbop", compare=["sum-geometric", "dominant-component"])
+        x = m.input("x", Each([[1.0, 1.2, 1.1], [2.0, 2.1, 2.3]]), "m", Rectangular(0.1))
+        m.output(m.total("S", x)); m.output(m.total("T", x * m.input("g", [1.0, 1.1, 0.95])))
+    """,
     "sampled": """
         m = Model("Trials", method="monte-carlo", lang="pl")
         y = m.output("y", m.input("x", Each([1, 2, 3]), u=0.1) ** 2 * m.input("g", 1, "", Rectangular(0.1)))

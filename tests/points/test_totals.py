@@ -68,3 +68,19 @@ def test_an_excess_that_only_some_points_have_is_named_in_the_budget_of_their_to
     """
     parts = evaluation_of(code)[0].first.uncertainties.components["A"]
     assert [(part.behind[0].input, part.type) for part in parts] == [("a", "B"), ("b", "B"), ("c_excess", "B")]
+
+
+def test_a_total_is_no_direct_measurement():
+    """Twenty rectangular errors add up to a normal one, of which 1.65 u covers only 90 %."""
+    total = 'm.output(m.total("S", m.input("x", Each(range(20)), "", Rectangular(0.3))))'
+    assert quantities(f'm = Model("Sum", convention="cnbop"); {total}')["S"]["k"] == 2
+    by_lisowski = quantities(f'm = Model("Sum", method="dominant-component"); {total}')["S"]["U"]
+    assert by_lisowski == pytest.approx(2 * 0.3 * np.sqrt(20 / 3))
+
+
+def test_cnbop_takes_a_total_for_rectangular_where_one_shared_error_dominates():
+    code = """
+        m = Model("Sum", convention="cnbop")
+        m.output(m.total("S", m.input("x", Each(range(20)), "", Rectangular(0.3, shared=True), Normal(0.01))))
+    """
+    assert quantities(code)["S"]["k"] == 1.65
