@@ -84,3 +84,15 @@ def test_cnbop_takes_a_total_for_rectangular_where_one_shared_error_dominates():
         m.output(m.total("S", m.input("x", Each(range(20)), "", Rectangular(0.3, shared=True), Normal(0.01))))
     """
     assert quantities(code)["S"]["k"] == 1.65
+
+
+def test_lisowski_counts_every_series_of_readings_behind_a_total():
+    gain = [1.0, 1.1, 0.95]
+    code = f"""
+        m = Model("Sum", method="sum-geometric")
+        m.output(m.total("S", m.input("x", Each({SERIES})) * m.input("g", {gain})))
+    """
+    terms = [np.mean(gain) * stats.sem(readings) for readings in SERIES]
+    terms = np.array([*terms, sum(map(np.mean, SERIES)) * stats.sem(gain)])
+    dof = np.sum(terms**2) ** 2 / np.sum(terms**4 / [1, 2, 1, 2])
+    assert quantities(code)["S"]["U"] == pytest.approx(stats.t.ppf(0.975, int(dof)) * np.linalg.norm(terms))

@@ -8,6 +8,7 @@ from symunc.algebra.tree import Expr, sqrt, symbol
 from symunc.classes import dataclass
 from symunc.errors import ModelError
 from symunc.estimate.component import EvaluatedComponent
+from symunc.estimate.covariance import VarianceTerm, effective_dof
 from symunc.propagate.conventions import STATED_P, direct_input
 from symunc.propagate.coverage import student
 from symunc.propagate.methods.outcome import Outcome, Task
@@ -84,11 +85,15 @@ def approximate(rule: Expr, task: Task) -> Outcome:
 
 
 def _share(rule: Expr, components: Sequence[EvaluatedComponent]) -> Share:
+    statistical = [part for part in components if part.is_statistical and part.u]
     u_A, t, dof = NIL, None, None
-    for part in components:
-        if part.is_statistical and part.u:
-            u_A, t, dof = part.u, student(STATED_P, part.dof).k, part.dof
-            break
+    if len(statistical) == 1:
+        u_A, dof = statistical[0].u, statistical[0].dof
+    elif statistical:  # a total has one for each series of readings behind it
+        u_A = quadrature(part.u for part in statistical)
+        dof = effective_dof(VarianceTerm((part,), part.u**2, part.dof) for part in statistical)
+    if dof is not None:
+        t = student(STATED_P, dof).k
     u_B = quadrature(part.u for part in components if not part.is_statistical)
     U_A, limit = (t or NIL) * u_A, Decimal(3).sqrt() * u_B
     U = Evaluator({"U_A": U_A, "limit_B": limit, "p": STATED_P})(rule)

@@ -179,3 +179,4 @@ def _method(result: OutputResult, method: str, outcome: Outcome) -> Working:
                 yield f"{prefix} type-A {x}", share.u_A
                 yield f"{prefix} type-B {x}", share.u_B
                 yield f"{prefix} student {x}", share.t
+                yield f"{prefix} dof {x}", share.dof

@@ -37,7 +37,7 @@ def approximate(output: OutputCells, outcome: Outcome, found: Approximation) -> 
         return None
     for name, share in found.shares.items():
         if abs(rows[name]["U"].value * output.operands[name].size - share.U) > _SAME * share.U:
-            return None  # the result of another report is one component, with both types behind it
+            return None  # a total, or the result of another report, has more behind it than its row shows
     header: Contents = {layout.SYMBOL: word("sheet.quantity"), layout.UNIT: word("sheet.unit")}
     header.update({column: key for key, column in _COLUMNS.items()})
     method = output.evaluation.outputs[output.name].method
