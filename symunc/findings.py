@@ -24,6 +24,7 @@ CODES = (
     "ambiguous",
     "autocorrelated",
     "inconsistent",
+    "through-total",
 )
 
 

@@ -13,7 +13,7 @@ from symunc.estimate.inputs import Inputs
 from symunc.evaluation import Evaluation
 from symunc.findings import Finding
 from symunc.model.declarations.points import Total
-from symunc.points import findings, selection
+from symunc.points import findings, repeated_errors, selection
 from symunc.points.array_pass import first_order_in_arrays
 from symunc.points.array_results import ArrayResults
 from symunc.points.array_scope import without_array_form
@@ -88,7 +88,9 @@ class Tabulator:
 
         capabilities = self._capabilities(figures)
         table = PointTable(layout, propagation, self._evaluations, summed, capabilities, tuple(shown))
-        by_point = {point: list(self._findings(found)) for point, found in self._evaluations.items()}
+        by_point = {}
+        for point, found in self._evaluations.items():
+            by_point[point] = [*self._findings(found), *repeated_errors.findings_at(table, point)]
         raised = revise_nonlinearity(table, by_point)
         raised += [*findings.merged(layout, by_point, unexamined), *findings.of_totals(table), *self._budget.findings()]
         parts = {field.name: getattr(worked, field.name) for field in fields(Evaluation)}

@@ -37,6 +37,7 @@ class Summed:
     shift: Decimal  # between two temperature scales
     loadings: Loadings
     bounds: Mapping[Member, Numbers]  # as the loadings, for a maximum error
+    replaced: tuple[Member, ...]  # the errors of the points that a scatter stands in for
     c_inherited: Mapping[str, float]  # its sensitivities to the results of other reports
 
 
@@ -65,8 +66,10 @@ def add_up(
         whole, from_mean, squares = _sums_in_decimals(exact_values)
     c = {name: slope * float(factor) for name, slope in propagation.slopes(total.of).items()}
     loadings, bounds = _own_errors(total, propagation, c)
+    replaced = _replaced_errors(total, propagation, c)
     for name, other in earlier.items():  # the chain rule, through the totals that the points use
         if name in c:
+            replaced += other.replaced
             weight = _sum(c[name])
             for variation, loading in other.loadings.items():
                 loadings[variation] = _plus(loadings.get(variation), weight * loading)
@@ -85,9 +88,19 @@ def add_up(
     number = (value / parse_unit(unit, layout.model.units).factor).normalize()
     as_input = replace(layout.inputs[total.name], unit=unit, value=number)
     kept = {variation: loading for variation, loading in loadings.items() if loading.any()}
-    c_inherited = _to_other_reports(layout, c, earlier)
     return Summed(
-        total, as_input, value, whole, kept_squares, small_sample_factor, factor, shift, kept, bounds, c_inherited
+        declared=total,
+        as_input=as_input,
+        value=value,
+        sum=whole,
+        squares=kept_squares,
+        small_sample_factor=small_sample_factor,
+        factor=factor,
+        shift=shift,
+        loadings=kept,
+        bounds=bounds,
+        replaced=tuple(dict.fromkeys(replaced)),
+        c_inherited=_to_other_reports(layout, c, earlier),
     )
 
 
@@ -149,6 +162,14 @@ def _own_errors(
                     bound = _sum(bound)
                 bounds[member] = bound
     return loadings, bounds
+
+
+def _replaced_errors(total: Total, propagation: PointPropagation, c: Mapping[str, Numbers]) -> list[Member]:
+    replaced = []
+    for block in blocks_of(propagation.sources):
+        if total.scatter and not block.shared:
+            replaced += [member for member in block.members if member[0] in c]
+    return replaced
 
 
 def _sum(terms: Numbers) -> Numbers:

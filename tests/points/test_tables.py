@@ -56,6 +56,12 @@ REPORTED = {
         x = m.input("x", Each([[1.0, 1.2, 1.1], [2.0, 2.1, 2.3]]), "m", Rectangular(0.1))
         m.output(m.total("S", x)); m.output(m.total("T", x * m.input("g", [1.0, 1.1, 0.95])))
     """,
+    "twice": """
+        m = Model("Twice", method="maximum", compare=["elementary"], lang="pl")
+        t = m.input("t", Each([20.1, 20.5, 19.8]), "degC", Rectangular(0.04), Rectangular(0.5, shared=True))
+        d = m.output("d", t - m.average("mean", t), "mK"); m.target(d, U=100)
+        m.output("e", t - m.average("a", t, scatter=True), "K")
+    """,
     "sampled": """
         m = Model("Trials", method="monte-carlo", lang="pl")
         y = m.output("y", m.input("x", Each([1, 2, 3]), u=0.1) ** 2 * m.input("g", 1, "", Rectangular(0.1)))

@@ -96,3 +96,52 @@ def test_lisowski_counts_every_series_of_readings_behind_a_total():
     terms = np.array([*terms, sum(map(np.mean, SERIES)) * stats.sem(gain)])
     dof = np.sum(terms**2) ** 2 / np.sum(terms**4 / [1, 2, 1, 2])
     assert quantities(code)["S"]["U"] == pytest.approx(stats.t.ppf(0.975, int(dof)) * np.linalg.norm(terms))
+
+
+DEVIATIONS = """
+    m = Model("Deviations", method="{method}")
+    x = m.input("x", Each([1.0, 1.2, 1.5, 1.1]), "m", Rectangular(0.04), Rectangular(0.5, shared=True))
+    y = m.output("y", {equation})
+"""
+
+
+def acting_twice(code):
+    findings = evaluation_of(code)[0].findings
+    return {finding.variant: finding.facts for finding in findings if finding.code == "through-total"}
+
+
+def test_a_maximum_error_says_what_it_counts_twice():
+    found = acting_twice(DEVIATIONS.format(method="maximum", equation='x - m.average("mean", x)'))
+    # The shared limit cancels. The point's own error counts by 3/4, and each of the three others by 1/4.
+    assert float(found["maximum"]["net"].value) == pytest.approx(0.04 * (3 / 4 + 3 / 4))
+
+
+@pytest.mark.parametrize("method", ["gum", "maximum", "elementary"])
+def test_errors_that_do_not_cancel_raise_nothing(method):
+    assert acting_twice(DEVIATIONS.format(method=method, equation='x + m.average("mean", x)')) == {}
+
+
+def test_elementary_changes_say_where_a_shared_error_fails_to_cancel():
+    found = acting_twice(DEVIATIONS.format(method="elementary", equation='x / m.average("mean", x)'))
+    x = np.array([1.0, 1.2, 1.5, 1.1])
+    c = np.eye(4)[0] / x.mean() - x[0] / x.mean() ** 2 / 4
+    u = np.hypot(0.04 * np.linalg.norm(c), 0.5 * c.sum()) / np.sqrt(3)
+    assert float(found["elementary"]["u"].value) == pytest.approx(u, rel=5e-3)
+
+
+def test_a_target_says_which_allowances_do_not_apply():
+    code = DEVIATIONS.format(method="gum", equation='x - m.average("mean", x)') + "    m.target(y, u=0.01)"
+    assert acting_twice(code) == {"target": {"y": ("y",), "x": ("x", "mean")}}
+
+
+@pytest.mark.parametrize(
+    ("equation", "raised"),
+    [
+        ('x - m.average("mean", x, scatter=True)', True),
+        ('m.total("S", x) - 4 * m.average("mean", x, scatter=True)', True),
+        ('m.average("mean", x, scatter=True) * m.input("g", 1, u=0.1)', False),
+        ('m.average("spread", (x - m.average("mean", x)) ** 2, scatter=True)', False),
+    ],
+)
+def test_a_scatter_says_where_the_errors_that_it_replaces_act_too(equation, raised):
+    assert ("scatter" in acting_twice(DEVIATIONS.format(method="gum", equation=equation))) is raised
