@@ -1,0 +1,131 @@
+"""The equations of all points and their totals, as functions of a few variables that move the whole table.
+
+The variables are the errors common to all points, and those combinations of the independent errors that move the
+totals, each of unit variance.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from symunc.algebra.numeric import NIL
+from symunc.classes import dataclass
+from symunc.model.declarations.base import Numbers
+from symunc.points.array_equations import ArrayEquations, Sweep
+from symunc.points.covariances import ALL
+from symunc.points.sources import Variation, blocks_of
+from symunc.points.table import PointTable
+
+_Rows: TypeAlias = slice | list[int]
+_Gradients: TypeAlias = dict[str, Numbers]  # of each total, by each variable
+
+
+@dataclass(frozen=True, eq=False)
+class ShiftedTotals:
+    """At one shift of the variables."""
+
+    values: dict[str, float]
+    gradients: _Gradients
+
+
+class VariedTable:
+    """The equations of all points and their totals, as functions of the variables."""
+
+    def __init__(self, table: PointTable) -> None:
+        self._table = table
+        first = table.evaluations[table.layout.worked].first
+        self._inputs = list(first.uncertainties.components)
+        self._equations = ArrayEquations(first.derivation, dict.fromkeys(self._inputs, (NIL, math.inf)), {})
+        self.is_linear = self._equations.is_linear
+        self._estimates = {name: table.figures["value", name] for name in first.derivation.values}
+        self._shared: list[Variation] = []
+        self._moves: dict[str, dict[int, Numbers]] = {}  # how far each shared variable moves an input at each point
+        self._find_shared_variables()
+        self.linear_gradients = self._linear_gradients()
+        # The independent errors are named for the total that they move most.
+        self.variables = [member[0] for member, _ in self._shared]
+        for moved in np.array(list(self.linear_gradients.values())).T[len(self._shared) :]:
+            self.variables.append(list(table.totals)[abs(moved).argmax()])
+        self._at_estimates: dict[str, tuple[Numbers, Numbers]] = {}
+
+    def totals_as_inputs(self, shift: Numbers) -> ShiftedTotals:
+        values = {}
+        for name, gradient in self.linear_gradients.items():
+            values[name] = float(self._table.totals[name].value) + float(gradient @ shift)
+        return ShiftedTotals(values, dict(self.linear_gradients))
+
+    def totals(self, shift: Numbers) -> ShiftedTotals:
+        """Each is its linear part, which is known, and the rest of what the shift does to its terms."""
+        if not self._at_estimates:
+            at_rest = np.zeros(len(shift))
+            self._at_estimates = self._terms(list(self._table.totals), at_rest, self.totals_as_inputs(at_rest))
+        found = self.totals_as_inputs(shift)
+        for of_one_round in self._table.layout.rounds:
+            names = [total.name for total in of_one_round]
+            for name, (terms, gradient) in self._terms(names, shift, found).items():
+                terms_at_rest, gradient_at_rest = self._at_estimates[name]
+                found.values[name] += float((terms - terms_at_rest).sum() - gradient_at_rest @ shift)
+                found.gradients[name] = found.gradients[name] + (gradient - gradient_at_rest)
+        return found
+
+    def sweep(self, shift: Numbers, totals: ShiftedTotals, rows: _Rows) -> Sweep:
+        near = {name: values[rows] for name, values in self._estimates.items()}
+        values: dict[str, Any] = {name: near[name] for name in self._inputs}
+        for name, moves in self._moves.items():
+            for variable, move in moves.items():
+                if shift[variable]:
+                    values[name] = values[name] + shift[variable] * move[rows]
+        size = len(near[self._inputs[0]])
+        return self._equations.sweep(values | totals.values, size, Sweep(near, {}))
+
+    def gradient(self, c: Mapping[str, Any], of_totals: _Gradients, rows: _Rows, size: int) -> Numbers:
+        """A row for each variable, from a quantity's sensitivities at `size` points."""
+        found = np.zeros((len(self.variables), size))
+        for name, slope in c.items():
+            if name in of_totals:
+                found += of_totals[name][:, None] * slope
+            for variable, move in self._moves.get(name, {}).items():
+                found[variable] += np.where(move[rows] == 0, 0, slope * move[rows])  # an exact input needs no slope
+        return found
+
+    def _terms(self, names: Sequence[str], shift: Numbers, totals: ShiftedTotals) -> dict[str, tuple[Numbers, Numbers]]:
+        """For each of these totals, what each point adds to it, and the gradient of their sum."""
+        sweep, found = self.sweep(shift, totals, ALL), {}
+        for name in names:
+            total = self._table.totals[name]
+            summed, factor = total.declared.of, float(total.factor)
+            gradient = self.gradient(sweep.c[summed], totals.gradients, ALL, self._table.size)
+            found[name] = factor * sweep.deviations[summed], factor * gradient.sum(axis=1)
+        return found
+
+    def _find_shared_variables(self) -> None:
+        propagation = self._table.propagation
+        for block in blocks_of(propagation.sources):
+            if not block.shared:
+                continue
+            start = len(self._shared)
+            self._shared += block.variations
+            for name, _ in block.members:
+                for variation, move in propagation.own_loadings({name: 1.0}, block).items():
+                    self._moves.setdefault(name, {})[start + block.variations.index(variation)] = move
+
+    def _linear_gradients(self) -> _Gradients:
+        """By the shared variables, and then by as many others as give the totals the rest of their covariances."""
+        totals, shared = self._table.totals, set(self._shared)
+        covariances = np.zeros((len(totals), len(totals)))
+        for row, one in enumerate(totals.values()):
+            for column, other in enumerate(totals.values()):
+                for variation in (one.loadings.keys() & other.loadings.keys()) - shared:
+                    covariances[row, column] += one.loadings[variation] @ other.loadings[variation]
+        # Factored as correlations, since the totals may differ in size by more than doubles hold.
+        u = np.sqrt(covariances.diagonal())
+        scales = np.where(u > 0, u, 1)
+        variances, axes = np.linalg.eigh(covariances / scales / scales[:, None])
+        by_independent = u[:, None] * (axes * np.sqrt(np.maximum(variances, 0)))
+        found = {}
+        for (name, total), rest in zip(totals.items(), by_independent, strict=True):
+            by_shared = [total.loadings.get(variation, [0.0])[0] for variation in self._shared]
+            found[name] = np.concatenate([by_shared, rest])
+        return found
