@@ -5,7 +5,7 @@ totals, each of unit variance.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,6 +18,7 @@ from symunc.points.covariances import ALL
 from symunc.points.sources import Variation, blocks_of
 from symunc.points.table import PointTable
 
+_LEAST_VARIANCE = 1e-10  # of totals scaled to 1; a combination with less is a dependence between them, and rounding
 _Rows: TypeAlias = slice | list[int]
 _Gradients: TypeAlias = dict[str, Numbers]  # of each total, by each variable
 
@@ -41,13 +42,10 @@ class VariedTable:
         self.is_linear = self._equations.is_linear
         self._estimates = {name: table.figures["value", name] for name in first.derivation.values}
         self._shared: list[Variation] = []
-        self._moves: dict[str, dict[int, Numbers]] = {}  # how far each shared variable moves an input at each point
+        self._moves: dict[str, dict[int, Numbers]] = {}  # how far each variable moves an input at each point
         self._find_shared_variables()
-        self.linear_gradients = self._linear_gradients()
-        # The independent errors are named for the total that they move most.
-        self.variables = [member[0] for member, _ in self._shared]
-        for moved in np.array(list(self.linear_gradients.values())).T[len(self._shared) :]:
-            self.variables.append(list(table.totals)[abs(moved).argmax()])
+        self.variables = [member[0] for member, _ in self._shared]  # each by the input that it moves most
+        self.linear_gradients = self._find_independent_variables()
         self._at_estimates: dict[str, tuple[Numbers, Numbers]] = {}
 
     def totals_as_inputs(self, shift: Numbers) -> ShiftedTotals:
@@ -111,8 +109,8 @@ class VariedTable:
                 for variation, move in propagation.own_loadings({name: 1.0}, block).items():
                     self._moves.setdefault(name, {})[start + block.variations.index(variation)] = move
 
-    def _linear_gradients(self) -> _Gradients:
-        """By the shared variables, and then by as many others as give the totals the rest of their covariances."""
+    def _find_independent_variables(self) -> _Gradients:
+        """As many as give the totals the rest of their covariances. It returns the gradients by all variables."""
         totals, shared = self._table.totals, set(self._shared)
         covariances = np.zeros((len(totals), len(totals)))
         for row, one in enumerate(totals.values()):
@@ -123,9 +121,39 @@ class VariedTable:
         u = np.sqrt(covariances.diagonal())
         scales = np.where(u > 0, u, 1)
         variances, axes = np.linalg.eigh(covariances / scales / scales[:, None])
+        for variance, axis in zip(variances, axes.T, strict=True):
+            weights = np.zeros(len(axis))
+            if variance > _LEAST_VARIANCE:
+                weights = axis / scales / math.sqrt(variance)
+            self._add_variable(weights, list(totals)[abs(axis).argmax()])
         by_independent = u[:, None] * (axes * np.sqrt(np.maximum(variances, 0)))
         found = {}
         for (name, total), rest in zip(totals.items(), by_independent, strict=True):
             by_shared = [total.loadings.get(variation, [0.0])[0] for variation in self._shared]
             found[name] = np.concatenate([by_shared, rest])
         return found
+
+    def _add_variable(self, weights: Numbers, of_total: str) -> None:
+        """The weighted sum of the totals' independent errors. A scatter moves no input, and goes by its total."""
+        variable, most_moved, largest = len(self.variables), of_total, 0.0
+        for variation, name, move in self.independent_moves():
+            part = np.zeros(self._table.size)  # of this error at each point in the variable
+            for weight, total in zip(weights, self._table.totals.values(), strict=True):
+                part += weight * total.loadings.get(variation, 0.0)
+            if not part.any():
+                continue
+            moves = self._moves.setdefault(name, {})
+            moves[variable] = moves.get(variable, 0.0) + part * move
+            if (size := float(part @ part)) > largest:
+                most_moved, largest = name, size
+        self.variables.append(most_moved)
+
+    def independent_moves(self) -> Iterator[tuple[Variation, str, Numbers]]:
+        """How far each independent error moves each input, at its own point."""
+        propagation = self._table.propagation
+        for block in blocks_of(propagation.sources):
+            if block.shared:
+                continue
+            for name, _ in block.members:
+                for variation, move in propagation.own_loadings({name: 1.0}, block).items():
+                    yield variation, name, move

@@ -130,10 +130,11 @@ class LinearityCheck:
             return None
         sizes = np.abs(shares)
         least = BLAMED_SHARE * sizes.max()
-        blamed = []
+        blamed, upstream = [], set(self._first.upstream(name))
         for index in np.argsort(-sizes, kind="stable"):
-            if sizes[index] > least:
-                blamed.append(next(iter(variations[index])))
+            if sizes[index] > least:  # a variation also moves correlated inputs, which this quantity may not use
+                blamed.append(next(source for source in variations[index] if source in upstream))
+        blamed = list(dict.fromkeys(blamed))
         if not 0 < ratio < _SWAMPED:
             return "swamped", blamed, {}
         facts = {"percent": decimal(abs(ratio - 1) * 100)}

@@ -98,3 +98,21 @@ def test_the_terms_are_those_of_the_same_model_written_out(gains, tolerance):
     two_rounds(table, x, gains, lambda name, terms: table.total(name, table.define(f"{name}_j", terms[0])))
     expected = float(outcomes["second-order"].u ** 2 - outcomes["gum"].u ** 2)
     assert added_variance(table, "y") == pytest.approx(expected, rel=tolerance)
+
+
+def test_a_shared_error_times_the_points_own_errors_is_counted():
+    model = Model("Gain")
+    x, gain = model.input("x", Each([0.1, -0.2, 0.3]), u=Each([1, 2, 3])), model.input("g", 1, u=0.5)
+    model.output(model.total("S", model.define("y", gain * x)))
+    # The product of two independent quantities has the further variance u²(g)·u²(Σx).
+    assert added_variance(model, "S") == pytest.approx(0.25 * 14)
+    assert "terms in x and g add up" in nonlinear(model)[0]
+
+
+def test_a_nonlinear_function_of_a_total_blames_the_total_and_no_point():
+    model = Model("Square of a sum")
+    x = model.input("x", Each([0.1, 0.2, 0.3]), u=0.5)
+    model.output(x)
+    model.output("y", model.total("S", x) ** 2)
+    (finding,) = [each for each in evaluation_of(model)[0].findings if each.code == "nonlinear"]
+    assert (finding.facts["x"], finding.points) == (("S",), ())
