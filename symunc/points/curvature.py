@@ -15,7 +15,6 @@ import numpy as np
 
 from symunc.classes import dataclass
 from symunc.model.declarations.base import Numbers
-from symunc.points.table import PointTable
 from symunc.points.varied_table import ShiftedTotals, VariedTable
 
 _STEP = 0.05  # standard uncertainties: near enough for derivatives, and far above the rounding of doubles
@@ -32,11 +31,7 @@ class AddedVariance:
     causes: Sequence[tuple[str, float]]  # each variable's input, and the size of its part in `through_totals`
 
 
-def added_variances(table: PointTable, names: Sequence[str], points: list[int]) -> dict[str, AddedVariance]:
-    """Empty if the equations are linear."""
-    model = VariedTable(table)
-    if model.is_linear or not model.variables:
-        return {}
+def added_variances(model: VariedTable, names: Sequence[str], points: list[int]) -> dict[str, AddedVariance]:
     true = _Terms(model, names, points)
     as_inputs = _Terms(model, names, points)
     for step, weight in _steps(len(model.variables)):

@@ -8,9 +8,11 @@ from typing import cast
 from symunc.errors import ModelError
 from symunc.evaluation import Evaluation
 from symunc.findings import Finding
+from symunc.points import bias
 from symunc.points.curvature import AddedVariance, added_variances
 from symunc.points.layout import PointLayout
 from symunc.points.table import PointTable
+from symunc.points.varied_table import VariedTable
 from symunc.propagate.linearity import BLAMED_SHARE, TOLERATED_CHANGE, few
 
 _UNNOTICED = 0.01  # of u; a second-order figure that misses less than this stands
@@ -24,8 +26,11 @@ def revise_nonlinearity(table: PointTable, by_point: Mapping[int, list[Finding]]
     names = [name for name in worked.outputs if _terms_behind(layout, name)]
     if not names:
         return []
-    revised = []
-    for name, added in added_variances(table, names, points).items():
+    varied = VariedTable(table)
+    if varied.is_linear or not varied.variables:
+        return []
+    revised = list(bias.findings(table, varied, names))
+    for name, added in added_variances(varied, names, points).items():
         _check_the_terms(worked, name, _terms_behind(layout, name), by_point)
         raising = []
         for index, point in enumerate(points):

@@ -78,6 +78,13 @@ class VariedTable:
         size = len(near[self._inputs[0]])
         return self._equations.sweep(values | totals.values, size, Sweep(near, {}))
 
+    def slopes_at(self, moves: Mapping[str, Numbers]) -> Mapping[str, Mapping[str, Any]]:
+        """Each quantity's sensitivities at all points, with these inputs moved and the totals at their estimates."""
+        values: dict[str, Any] = {name: self._estimates[name] + moves.get(name, 0.0) for name in self._inputs}
+        for name, total in self._table.totals.items():
+            values[name] = float(total.value)
+        return self._equations.sweep(values, self._table.size, Sweep(self._estimates, {})).c
+
     def gradient(self, c: Mapping[str, Any], of_totals: _Gradients, rows: _Rows, size: int) -> Numbers:
         """A row for each variable, from a quantity's sensitivities at `size` points."""
         found = np.zeros((len(self.variables), size))

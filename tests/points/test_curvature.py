@@ -9,6 +9,7 @@ from sympy import Add, cos, exp, log
 
 from symunc import Each, Model, ModelError
 from symunc.points.curvature import added_variances
+from symunc.points.varied_table import VariedTable
 
 
 def misaligned(count, u_angle, **settings):
@@ -32,7 +33,7 @@ def nonlinear(model):
 
 
 def added_variance(model, name):
-    found = added_variances(evaluation_of(model)[0].table, [name], [0])[name]
+    found = added_variances(VariedTable(evaluation_of(model)[0].table), [name], [0])[name]
     return found.as_inputs[0] + found.through_totals[0]
 
 
@@ -116,3 +117,34 @@ def test_a_nonlinear_function_of_a_total_blames_the_total_and_no_point():
     model.output("y", model.total("S", x) ** 2)
     (finding,) = [each for each in evaluation_of(model)[0].findings if each.code == "nonlinear"]
     assert (finding.facts["x"], finding.points) == (("S",), ())
+
+
+def shifts(model):
+    findings = evaluation_of(model)[0].findings
+    return {each.facts["y"][0]: float(each.facts["shift"].value) for each in findings if each.variant == "bias"}
+
+
+def mean_square(count, **options):
+    model = Model("Root mean square")
+    square = model.define("q", model.input("v", Each(1 + np.arange(count) % 2), "V", u=0.1) ** 2)
+    mean = model.output(model.average("m", square, **options))
+    model.output("rms", mean**0.5, "mV")
+    return model
+
+
+@pytest.mark.parametrize("count", [200, 20_000])
+def test_independent_errors_shift_a_long_sum_of_squares(count):
+    # The expectation of v² exceeds the square of its estimate by u².
+    assert shifts(mean_square(count)) == pytest.approx({"m": 0.01, "rms": 0.01 / (2 * 2.5**0.5)}, rel=0.02)
+
+
+def test_a_shift_that_is_small_beside_the_uncertainty_raises_nothing():
+    assert shifts(mean_square(50)) == {}
+    assert shifts(mean_square(200, scatter=True)) == {}
+
+
+def test_a_shift_passes_through_a_later_total():
+    model = Model("Two rounds")
+    x = model.input("x", Each([1] * 200), u=0.1)
+    model.output(model.total("T", model.define("y", model.input("w", Each([3] * 200)) * model.average("m", x**2))))
+    assert shifts(model) == pytest.approx({"T": 600 * 0.01})
