@@ -186,6 +186,8 @@ def evaluate(
 
 
 def _shape_factors(model: Declarations, first: FirstOrder) -> dict[str, Decimal]:
+    if model.settings.validates_with_student:
+        return {}
     factors = {}
     for output in model.outputs:
         if output.name in first.u:

@@ -48,6 +48,7 @@ class _Tolerance:
 def check(case: Case) -> CheckResult:
     found = CheckResult("figures", "Every figure, rounded result and decision follows from the recorded model.")
     written, derived, comparison = case.opened.as_written, case.results, _Comparison(case.evaluation)
+    found.notes += corrections.changed_rules(case)
     differences = list(comparison.differences(written.quantities, derived.quantities, "quantities", _Tolerance()))
     for key in _SECTIONS:
         if hasattr(written, key):  # a key that the record's schema lacks is not compared

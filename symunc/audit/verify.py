@@ -1,5 +1,6 @@
 """Rederiving a record from the model that it holds, and running every check on it."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -44,18 +45,19 @@ def verify(path: Path, progress: Progress | None = None) -> Verification:
                 return Verification(opened, [model, _not_run("the model was altered, and its trials would take long")])
         resampling = Resampling(opened.record.quantities)
         try:
-            evaluation = evaluate(opened.model, progress, partial(points.adopting, opened.record, resampling))
+            adopt_at = partial(points.adopting, opened.record, resampling)
+            evaluation = evaluate(corrections.as_evaluated_then(opened), progress, adopt_at)
             case = Case(opened, evaluation, worded_results(evaluation))
         except ModelError as error:
             model.faults.append(f"model: this symunc refuses it, so no figure follows: {' '.join(str(error).split())}")
-            _explain_failure(model, opened)
+            _explain_failure([model], opened)
             return Verification(opened, [model, _not_run("the model has no results to compare")])
-        results = figures.check(case)
-        _explain_failure(results, opened)
-        checks = [model, results, formulas.check(case), differences.check(case), findings.check(case)]
+        checks = [model, figures.check(case), formulas.check(case), differences.check(case), findings.check(case)]
         if evaluation.monte_carlo:
             checks.append(resampling.check(case))
-        return Verification(opened, [*checks, *_checks_of_print(case)], evaluation)
+        checks += _checks_of_print(case)
+        _explain_failure(checks, opened)
+        return Verification(opened, checks, evaluation)
 
 
 def _checks_of_print(case: Case) -> list[CheckResult]:
@@ -67,10 +69,12 @@ def _checks_of_print(case: Case) -> list[CheckResult]:
     return [on_pages, ties.check(case, printed, placement, is_reprinted=not report.skipped), report]
 
 
-def _explain_failure(check: CheckResult, opened: Opened) -> None:
+def _explain_failure(checks: Sequence[CheckResult], opened: Opened) -> None:
+    """The explanation goes with the first check that fails."""
+    failed = [check for check in checks if check.faults]
     is_unaltered = opened.model_sha256 == opened.record.provenance.model_sha256
-    if check.faults and is_unaltered and (explanation := corrections.explanation(opened)):
-        check.notes.append(explanation)
+    if failed and is_unaltered and (explanation := corrections.explanation(opened)):
+        failed[0].notes.append(explanation)
 
 
 def _not_run(reason: str) -> CheckResult:

@@ -118,7 +118,7 @@ def run_monte_carlo(
     for name, p in probabilities.items():
         sampled = simulation.targets[name]
         trials = Trials(simulation.trials, p, sampled, None)
-        outputs[name] = replace(trials, validation=validate(first, name, trials, digits, shape_factors.get(name)))
+        outputs[name] = replace(trials, validation=_validate(first, name, trials, digits, shape_factors.get(name)))
     return MonteCarlo(sampling, plan, simulation, outputs)
 
 
@@ -140,8 +140,8 @@ def _is_too_fine(first: FirstOrder, name: str, sampled: plans.Sampled) -> bool:
     return any(first.u[x] < _FINEST * abs(values[x]) for x in (name, *weighty))
 
 
-def validate(
-    first: FirstOrder, name: str, trials: Trials, digits: int, shape_factor: Decimal | None = None
+def _validate(
+    first: FirstOrder, name: str, trials: Trials, digits: int, shape_factor: Decimal | None
 ) -> Validation | None:
     """Of the interval for the trials' probability, whose k is Student's unless a `shape_factor` is stated for it."""
     from symunc.sampling.stopping import tolerance

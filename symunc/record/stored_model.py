@@ -23,6 +23,9 @@ from symunc.record.expressions import as_lists, from_lists
 from symunc.record.refusal import require
 from symunc.record.schema2 import whole
 
+# A record holds no path of the author's machine, and its version says how it was validated.
+_NOT_STORED = ("place", "validates_with_student")
+
 
 def stored(model: Declarations) -> whole.Declarations:
     return msgspec.convert(_plain(model), whole.Declarations)
@@ -119,6 +122,5 @@ def _is_number(text: str) -> bool:
 
 @cache
 def _field_types(kind: type) -> dict[str, Any]:
-    """Without `place`, since a record holds no path of the author's machine."""
     hints = typing.get_type_hints(kind)
-    return {field.name: hints[field.name] for field in dataclasses.fields(kind) if field.name != "place"}
+    return {field.name: hints[field.name] for field in dataclasses.fields(kind) if field.name not in _NOT_STORED}

@@ -111,8 +111,18 @@ def test_a_figure_that_has_since_been_corrected_is_named_as_such(tmp_path):
     assert any("since been corrected" in note for check in found.checks for note in check.notes)
 
 
-def test_a_validation_with_students_k_is_noted_and_a_false_one_is_not(tmp_path):
+@pytest.mark.parametrize("name", ["schema-1-shape.json", "schema-2-shape-typst.pdf"])
+def test_a_validation_with_students_k_is_noted(name):
+    assert any("Student's k" in note for check in verify(FOLDER / name).checks for note in check.notes)
+
+
+def test_a_validation_is_held_to_the_rule_of_its_own_version(tmp_path):
     record = json.loads((FOLDER / "schema-1-shape.json").read_bytes())
-    assert any("Student's k" in note for check in verified(record, tmp_path).checks for note in check.notes)
-    record["quantities"]["x"]["monte_carlo"]["validates"] = None
+    record["quantities"]["x"]["monte_carlo"]["validates"] = True
     assert [fault.partition(":")[0] for fault in faults_of(record, tmp_path)] == ["quantities.x.monte_carlo.validates"]
+
+
+def test_a_wrong_figure_of_1_1_0_fails_with_what_has_been_corrected():
+    found = verify(Path(__file__).parent / "corrected/total-as-direct.json")
+    assert found.faults[0].startswith("quantities.S.k: the record has 1.65")
+    assert any("as indirect measurements" in note for check in found.checks for note in check.notes)

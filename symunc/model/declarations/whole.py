@@ -52,6 +52,7 @@ class Settings(Declaration):
     rounding: str | None = None
     notation: str | None = None
     detail: str | None = None
+    validates_with_student: bool = False  # even for k="shape"; only set to verify records of versions that did so
 
 
 @dataclass(frozen=True, kw_only=True)
