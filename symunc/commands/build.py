@@ -34,6 +34,7 @@ class Options(Overrides):
     engine: str
     template: Path | None
     name: str | None = None  # of the files, in place of the model file's
+    has_the_process: bool = False  # a command that builds one model, which may then use a second core
 
 
 def options_from(
@@ -155,7 +156,7 @@ def _build(model: Model, source: HashedFile | None, name: str, options: Options)
     evaluation, provenance = evaluated(model, source, options)
     outputs = Outputs(name, evaluation, provenance, options.engine, options.template)
     summary = cache(partial(summarised, evaluation, options))
-    files = outputs.files(options.formats, meanwhile=summary)
+    files = outputs.files(options.formats, meanwhile=summary, may_fork=options.has_the_process)
     read = {path.resolve() for path in model._paths_read}
     for file in files:
         if "/" not in file and (options.out / file).resolve() in read:
@@ -196,7 +197,7 @@ def _take_turn(path: Path, batch: BuildBatch, options: Options, debug: bool) -> 
 
 def _take_turns(paths: Sequence[Path], batch: BuildBatch, options: Options, debug: bool) -> Iterator[Turn]:
     if len(batch.names) == 1:
-        yield _take_turn(paths[0], batch, options, debug)
+        yield _take_turn(paths[0], batch, replace(options, has_the_process=True), debug)
         return
     from symunc.commands.parallel import in_parallel
 

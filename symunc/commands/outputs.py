@@ -3,11 +3,13 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from functools import cached_property, partial
 from pathlib import Path
 
 from msgspec.structs import replace
 
+from symunc.commands.aside import aside
 from symunc.evaluation import Evaluation
 from symunc.points.table import Tabulated
 from symunc.provenance import Provenance
@@ -22,6 +24,7 @@ from symunc.write.record import make_record
 ENGINES = ("typst", *engines.TEX_ENGINES)
 _TEX_TEMPLATES = ("report.tex.j2", "macros.tex.j2", "macros-2.tex.j2")
 _MOST_LISTED = 20  # characters in a notice, which keeps to a line or two
+_LARGE_MODEL = 100  # quantities; with fewer, a second process costs as much as it saves
 _PLOT_FILE = re.compile(
     r"(fit|density|characteristic|conformity|consensus|detection|series|autocorrelation|groups|risk|points)-\d+\.pdf"
 )
@@ -40,22 +43,34 @@ class Outputs:
         self._engine = engine
         self._template = template
         self._parts = latex.tex_safe(name)
+        self._tex_texts: Callable[[], dict[str, bytes]] = self._spell_tex
 
-    def files(self, formats: Sequence[str], meanwhile: Callable[[], object] | None = None) -> dict[str, bytes]:
+    def files(
+        self, formats: Sequence[str], meanwhile: Callable[[], object] | None = None, *, may_fork: bool = False
+    ) -> dict[str, bytes]:
         """The PDF engine runs outside Python, so the other formats and `meanwhile` take that time."""
         files: dict[str, bytes] = {}
-        with ThreadPoolExecutor(1) as pool:
+        with ExitStack() as stack:
+            if "pdf" in formats and self._engine == "typst":
+                self._explain_while_the_engine_starts()
+                if may_fork and "tex" in formats and len(self._evaluation.declared) >= _LARGE_MODEL:
+                    self._tex_texts = stack.enter_context(aside(self._spell_tex))
             pdf = None
             if "pdf" in formats:
-                pdf = pool.submit(self._typesetting())
+                pdf = stack.enter_context(ThreadPoolExecutor(1)).submit(self._typesetting())
+            if meanwhile:
+                meanwhile()
             for kind in formats:
                 if kind != "pdf":
                     files |= _WRITERS[kind](self)
-            if meanwhile:
-                meanwhile()
             if pdf:
                 files[f"{self.name}.pdf"] = pdf.result()
         return files
+
+    def _explain_while_the_engine_starts(self) -> Document:
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(engines.warm_up)
+            return self._document
 
     def _typesetting(self) -> Callable[[], bytes]:
         assets = templates.assets(self._template)
@@ -72,9 +87,12 @@ class Outputs:
         return partial(engines.with_tex, self._engine, self._latex, files, self._record, self.notices.append)
 
     def tex(self) -> dict[str, bytes]:
+        return self._tex_texts() | self._figures
+
+    def _spell_tex(self) -> dict[str, bytes]:
         parts = fragments.fragments(self._document, self.name, self._template)
         texts = {f"{self.name}.tex": self._latex} | {f"{self._parts}/{file}": text for file, text in parts.items()}
-        return {file: text.encode() for file, text in texts.items()} | self._figures
+        return {file: text.encode() for file, text in texts.items()}
 
     def json(self) -> dict[str, bytes]:
         return {f"{self.name}.json": self._record}
