@@ -5,7 +5,6 @@ from decimal import Decimal
 import numpy as np
 
 from symunc.algebra.numeric import PI_VALUE
-from symunc.errors import ModelError
 from symunc.model.declarations.base import Numbers
 from symunc.model.offsets import spread_of
 from symunc.units.convert import without_noise
@@ -15,12 +14,9 @@ _WIDE_AS_GIVEN, _NARROW_UNWRAPPED = 3 / 4, 1 / 4  # of a turn: 270° and 90°
 _MOST_TURNS = 1e6  # far beyond, doubles no longer tell where in its turn an angle lies
 
 
-def full_turn(unit_text: str | None) -> Decimal | None:
+def full_turn(unit_text: str | None, own_units: tuple[str, ...]) -> Decimal | None:
     """A whole turn in this unit, if it is a unit of angle."""
-    try:
-        unit = parse_unit(unit_text or "")
-    except ModelError:  # one of the model's own units
-        return None
+    unit = parse_unit(unit_text or "", own_units)
     if not unit.sole("angle"):
         return None
     turn = 2 * PI_VALUE / unit.factor

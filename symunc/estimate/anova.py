@@ -157,7 +157,7 @@ def analyse_batches(item: Input, own_units: tuple[str, ...]) -> Anova:
         )
     limits.enforce(len(declared.members), limits.QUANTITIES, "groups", "Merge neighbouring groups.")
     samples = [_sample(item.name, number, batch) for number, batch in enumerate(declared.members, 1)]
-    samples, turn = _unwrapped(samples, full_turn(item.unit))
+    samples, turn = _unwrapped(samples, full_turn(item.unit, own_units))
     unit = parse_unit(item.unit or "", own_units)
     found = []
     for batch, sample in zip(declared.members, samples, strict=True):

@@ -31,7 +31,7 @@ def declared_estimate(quantity: Named, own_units: tuple[str, ...] = ()) -> Decim
     if isinstance(quantity, Input) and quantity.between:
         return sum(quantity.between, NIL) / 2
     if isinstance(quantity, Input) and quantity.series:
-        return evaluate_readings([quantity])[quantity.name].estimate
+        return evaluate_readings([quantity], own_units)[quantity.name].estimate
     if isinstance(quantity, Input) and quantity.batches:
         return analyse_batches(quantity, own_units).estimate
     raise ModelError(f"The estimate of {quantity.name} is not known yet.", "Give positions= for the control points.")
@@ -133,10 +133,10 @@ def _statistics(model: Declarations, groups: Sequence[Sequence[str]]) -> dict[st
     with_readings = {item.name: item for item in model.inputs if item.series is not None}
     found: dict[str, Statistics] = {}
     for group in groups:
-        found |= evaluate_readings([with_readings[name] for name in group])
+        found |= evaluate_readings([with_readings[name] for name in group], model.units)
     for name, item in with_readings.items():
         if name not in found:
-            found |= evaluate_readings([item])
+            found |= evaluate_readings([item], model.units)
     return {name: found[name] for name in with_readings}
 
 

@@ -88,7 +88,7 @@ class Statistics:
         return autocorrelation(self.kept, self.squares)
 
 
-def evaluate_readings(group: Sequence[Input]) -> dict[str, Statistics]:
+def evaluate_readings(group: Sequence[Input], own_units: tuple[str, ...]) -> dict[str, Statistics]:
     """Evaluate one input, or several that were read together and so lose whole rows."""
     declared, places, units = {}, {}, {}
     for item in group:
@@ -111,7 +111,7 @@ def evaluate_readings(group: Sequence[Input]) -> dict[str, Statistics]:
     tests: dict[str, OutlierTest] = {}
     for name, options in declared.items():
         samples[name] = Sample(options.values, options.offset).select(tested)
-        turn = full_turn(units[name])
+        turn = full_turn(units[name], own_units)
         if turn is not None and (added := turns_to_add(samples[name].rounded, turn)) is not None:
             samples[name] = samples[name].turned(added, turn)
             unwrapped[name] = Unwrapped(turn, samples[name])

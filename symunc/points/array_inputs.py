@@ -127,7 +127,8 @@ class ArrayInputs:
         mean, s = readings[starts] + shift, np.sqrt(squares / (counts - 1))
         if item.series is not None:
             self._flags.doubt((s > 0) & (s < _RESOLVED * abs(mean)))
-            if turn := full_turn(item.unit):  # angles that spread over a quarter of it may have to be unwrapped
+            # Angles that spread over a quarter of a turn may have to be unwrapped.
+            if turn := full_turn(item.unit, self._layout.model.units):
                 self._flags.doubt(np.maximum.reduceat(abs(from_first), starts) > float(turn) / 4)
             if counts.max() >= _FEWEST_FOR_AUTOCORRELATION:
                 neighbours = deviations * np.roll(deviations, 1)
