@@ -31,16 +31,18 @@ def real_coverage(first: FirstOrder, result: OutputResult) -> RealCoverage | Non
     dof, u = plain.dof(c), plain.combined(c)
     if not u:
         return None
-    by_student = covered(headline.k * first.u[name] / u, dof)
+    by_student = None  # a stated p is Student's already
+    if coverage.p is None:
+        by_student = covered(headline.k * first.u[name] / u, dof)
     found = None
     if result.method != "second-order":  # whose further terms are no part of the rectangle or of the rest
         found = dominance(first, name, 1)
-    has_few_dof = dof.is_finite() and by_student < TOLERATED_P and coverage.p is None
+    has_few_dof = dof.is_finite() and by_student is not None and by_student < TOLERATED_P
     if found and coverage.rule != "rectangular" and not (has_few_dof and found.components[0].dof.is_finite()):
         half_width = found.size * Decimal(3).sqrt()
         ratios = float(headline.k * first.u[name] / half_width), float(found.rest / half_width)
         return RealCoverage(decimal(_within(*ratios)), dof, found.components[0].input)
-    if coverage.p is None:
+    if by_student is not None:
         return RealCoverage(by_student, dof)
     return None
 
