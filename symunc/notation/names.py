@@ -1,6 +1,7 @@
 """The symbol that a quantity's name stands for."""
 
 import re
+from functools import lru_cache
 
 from symunc.notation.nodes import COMMA, Glyphs, Math, Script, digits, joined, row, upright
 
@@ -13,6 +14,7 @@ GREEK = (
 )
 
 
+@lru_cache(maxsize=16384)  # each sheet of a report asks for every symbol
 def symbol_of(name: str) -> Math:
     """rho_v as ρ with subscript v, T2 as T₂, and Delta_T as ΔT."""
     words = name.split("_")
