@@ -1,6 +1,7 @@
 """What a model file may expect of Python while it runs, and how that is undone so that no build affects the next."""
 
 import decimal
+import io
 import linecache
 import sys
 import threading
@@ -30,8 +31,20 @@ def as_a_script(module: ModuleType, path: Path, source: str, touched: set[Path] 
         _source_lines(str(path), source),
         _registered(module),
         _neighbours_importable(path.absolute().parent, touched),
+        _files_flushed(module),
     ):
         yield
+
+
+@contextmanager
+def _files_flushed(module: ModuleType) -> Iterator[None]:
+    """Python writes out a script's open files when it ends, but would never do so for a model file's."""
+    try:
+        yield
+    finally:
+        for value in list(vars(module).values()):
+            if isinstance(value, io.IOBase) and not value.closed:
+                value.flush()
 
 
 @contextmanager

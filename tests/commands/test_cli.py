@@ -273,3 +273,15 @@ def test_every_example_is_listed_with_a_sentence(tmp_path):
     assert [name for name, _ in rows] == sorted(path.stem for path in (ROOT / "models").glob("*.py"))
     assert all(sentence.endswith(".") and len(sentence) > 20 for _, sentence in rows)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_file_that_a_model_leaves_open_is_written(tmp_path):
+    code = """
+        def noted(text):
+            log.write(text)
+        log = open("log.txt", "w")
+        noted("kept")
+        m.output(m.input("x", 1, u=0.1))
+    """
+    assert run("check", write_model(tmp_path, code), cwd=tmp_path).returncode == 0
+    assert (tmp_path / "log.txt").read_text() == "kept"
