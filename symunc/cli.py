@@ -1,9 +1,11 @@
 """The command line. Each command imports its work late, so that --help answers at once."""
 
+import atexit
 import gc
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -165,7 +167,22 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports and trees make many objects and hardly any cycles, so frequent collections only cost time.
     gc.set_threshold(3_000_000, 20, 100)
+    statuses: list[int] = []
+    atexit.register(_leave, statuses)  # the first to be registered runs last, after those of the model file
     try:
         app(prog_name="symunc")
-    finally:
-        gc.freeze()  # nor is there any use in one at exit
+    except SystemExit as ending:
+        if isinstance(ending.code, int):
+            statuses.append(ending.code)
+        raise
+
+
+def _leave(statuses: list[int]) -> None:
+    """Ends the process without freeing its objects one by one, which would take a tenth of a small build."""
+    if not statuses:  # an error is on its way out
+        return
+    with suppress(OSError, ValueError):  # Python's own ending reports a stream that fails
+        for stream in (sys.stdout, sys.stderr):
+            if stream is not None:
+                stream.flush()
+        os._exit(statuses[0])

@@ -285,3 +285,13 @@ def test_a_file_that_a_model_leaves_open_is_written(tmp_path):
     """
     assert run("check", write_model(tmp_path, code), cwd=tmp_path).returncode == 0
     assert (tmp_path / "log.txt").read_text() == "kept"
+
+
+def test_a_models_own_exit_handler_runs_and_the_status_is_kept(tmp_path):
+    code = """
+        import atexit
+        atexit.register(print, "farewell")
+        m.output(m.input("x", 1, u=0.1)); m.input("unused", 1, u=0.1)
+    """
+    done = run("check", "--strict", write_model(tmp_path, code), cwd=tmp_path)
+    assert (done.returncode, done.stdout.splitlines()[-1]) == (1, "farewell")
