@@ -4,7 +4,6 @@ All digits are equally wide, so cells that differ in their digits alone have one
 and works out the gap that leads from one shape to the next.
 """
 
-import re
 from collections.abc import Callable, Sequence
 
 from symunc.notation.nodes import Glyphs, Math, Row
@@ -13,11 +12,9 @@ from symunc.report.document import JOINED, Subtotal, Text
 from symunc.report.table_layout import SetTable
 from symunc.write import typst_inline
 from symunc.write.typst_tables import alignments
-from symunc.write.typst_text import boolean
+from symunc.write.typst_text import boolean, shape_of
 
 _ROWS_IN_A_CELL = 5  # they stay on one page, so more would leave its foot empty
-_AS_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)  # bytes translate many times faster than text that is not ASCII
-_CODE_OR_LENGTH = re.compile(r"(?<=u\{)\w+|(?<=\()-?[0-9.]+em")  # whose digits are not printed
 _START = -1  # of a line, in place of the shape before a gap
 
 
@@ -109,9 +106,7 @@ class _Lines:
         return "".join(pieces)
 
     def _shape(self, column: int, before: str, markup: str, after: str, *, is_spanning: bool) -> int:
-        key: tuple[object, ...] = (column, is_spanning, before, after, markup.encode().translate(_AS_ZEROS))
-        if "u{" in markup or "em)" in markup:
-            key += tuple(_CODE_OR_LENGTH.findall(markup))
+        key = (column, is_spanning, before, after, shape_of(markup))
         if key not in self._shapes:
             self._shapes[key] = len(self.samples)
             padding = f"before: {_ems(before)}, after: {_ems(after)}"

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 
-from symunc.notation.nodes import EMPTY
+from symunc.notation.nodes import EMPTY, Math
 from symunc.record.writing import ATTACHMENT
 from symunc.report.document import (
     CLOSING_SECTION,
@@ -165,7 +165,7 @@ class _Writer:
             case Plot(name):
                 return f'#plot("{name}.svg", {self._text(caption(block, self._document))})'
             case SetEquations(equations):
-                return _equations([_equation(equation) for equation in equations])
+                return _equations(self._items(equations))
             case SetTable(table) if table.caption:
                 return f"#symunc-table-caption({self._text(caption(table, self._document))})\n{self._table(block)}"
             case SetTable():
@@ -174,9 +174,21 @@ class _Writer:
     def _kept(self, block: SetBlock) -> str:
         """A block whose end stays on one page with what follows."""
         if isinstance(block, SetEquations):
-            *first, last = map(_equation, block.equations)
+            *first, last = self._items(block.equations)
             return _equations([*first, f"{last}, kept: true"])
         return f"#symunc-kept[{self._block(block)}]"
+
+    def _items(self, equations: Sequence[SetEquation]) -> list[str]:
+        items = []
+        first_of_shape: dict[tuple[object, ...], int] = {}
+        for index, equation in enumerate(equations):
+            left = _displayed(equation.left)
+            item = _equation(equation, left)
+            like = first_of_shape.setdefault(typst_text.shape_of(left), index)
+            if like != index and not self._has_own_template:  # whose font may have digits of unequal widths
+                item += f", like: {like}"
+            items.append(item)
+        return items
 
     def _table(self, placed: SetTable) -> str:
         # An author's template may restyle the grid, or choose a font whose digits differ in width.
@@ -189,8 +201,12 @@ def _equations(items: Sequence[str]) -> str:
     return "#equations(\n" + "".join(f"  ({item}),\n" for item in items) + ")"
 
 
-def _equation(equation: SetEquation) -> str:
-    left, *lines = (f"$display({typst_text.math(math)})$" for math in (equation.left, *equation.lines))
+def _displayed(math: Math) -> str:
+    return f"$display({typst_text.math(math)})$"
+
+
+def _equation(equation: SetEquation, left: str) -> str:
+    lines = map(_displayed, equation.lines)
     note = "none"
     if equation.note:
         note = f"[{markup(equation.note)}]"

@@ -28,6 +28,8 @@ _LIKE_TEXT = ("number", "sign", "space", "unit")
 _SUPERSCRIPTS = str.maketrans("0123456789−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _OPERATORS = {"·": "dot.op"}  # the character itself is spaced as a letter
 _FONTS = {"italic": "{}", "upright": "upright({})", "unit": "upright({})", "bold": "bold(upright({}))"}
+_AS_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)  # bytes translate many times faster than text that is not ASCII
+_CODE_OR_LENGTH = re.compile(r"(?<=u\{)\w+|(?<=\()-?[0-9.]+em")  # whose digits are not printed
 
 
 def string(words: str) -> str:
@@ -147,3 +149,11 @@ def _letter(character: str) -> str:
     if character.isascii() and character.isalnum():
         return character
     return f'class("normal", \\u{{{ord(character):x}}})'
+
+
+def shape_of(source: str) -> tuple[object, ...]:
+    """Equal for two pieces of source that differ only in printed digits, which are all as wide in the bundled fonts."""
+    blanked = source.encode().translate(_AS_ZEROS)
+    if "u{" in source or "em)" in source:
+        return (blanked, *_CODE_OR_LENGTH.findall(source))
+    return (blanked,)
