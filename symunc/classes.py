@@ -1,7 +1,8 @@
 """A dataclass decorator that is quick to apply, since symunc declares some three hundred classes at every start.
 
 The standard one compiles six methods for each frozen class, which came to a fifth of a small model's build. This one
-compiles only `__init__`. That instances never change is then held by mypy, and not at run time.
+compiles only `__init__`, and that when it is first needed. That instances never change is then held by mypy, and not
+at run time.
 """
 
 import dataclasses
@@ -20,7 +21,9 @@ def dataclass(
 
     def decorate(declared: Any) -> Any:
         declared.__doc__ = declared.__doc__ or declared.__name__  # or the standard one works out a signature for it
-        made = dataclasses.dataclass(declared, repr=False, eq=False, kw_only=kw_only, slots=slots)
+        made = dataclasses.dataclass(declared, init=False, repr=False, eq=False, kw_only=kw_only, slots=slots)
+        if "__init__" not in vars(made):
+            made.__init__ = _InitAtFirstUse(made)
         if "__repr__" not in vars(made):
             made.__repr__ = _repr
         if eq:
@@ -28,6 +31,20 @@ def dataclass(
         return made
 
     return decorate
+
+
+class _InitAtFirstUse:
+    """Stands in for `__init__` until that is looked up. A build makes no instance of most classes."""
+
+    def __init__(self, made: Any) -> None:
+        self._made = made
+
+    def __get__(self, instance: object, owner: type) -> Any:
+        # An empty subclass has the same fields, so the `__init__` that it gets is the one that is wanted.
+        made = self._made
+        heir = type(made)(made.__name__, (made,), {"__doc__": made.__doc__, "__module__": made.__module__})
+        made.__init__ = dataclasses.dataclass(heir, repr=False, eq=False).__init__
+        return made.__init__.__get__(instance, owner)
 
 
 def _repr(instance: Any) -> str:

@@ -6,8 +6,8 @@ from support import ROOT
 
 PACKAGE = ROOT / "symunc"
 ORDER = """
-    classes errors limits process shipped provenance progress algebra units notation data sampling model findings derive
-    estimate propagate decide evaluation points record report write audit chain result api commands cli
+    classes patterns errors limits process shipped provenance progress algebra units notation data sampling model
+    findings derive estimate propagate decide evaluation points record report write audit chain result api commands cli
     __main__ __init__
 """.split()  # noqa: SIM905
 

@@ -1,6 +1,7 @@
 """The quick dataclass decorator behaves as the standard one does."""
 
 import dataclasses
+import inspect
 
 import pytest
 
@@ -28,3 +29,25 @@ def test_equality_hashing_and_replacing_match_the_standard(options):
     assert behaviour(point_class(classes.dataclass, **options)) == behaviour(
         point_class(dataclasses.dataclass, **options)
     )
+
+
+@pytest.mark.parametrize("kw_only", [False, True])
+def test_arguments_defaults_and_inheritance_match_the_standard(kw_only):
+    def behaviour(decorator):
+        @decorator(kw_only=kw_only)
+        class Base:
+            x: int
+            seen: list = dataclasses.field(default_factory=list)
+
+            def __post_init__(self):
+                self.seen.append(self.x)
+
+        @decorator()
+        class Derived(Base):
+            y: int = 2
+            fixed: int = dataclasses.field(default=3, init=False)
+
+        made = [dataclasses.astuple(each) for each in (Derived(x=1), Base(x=4), Derived(x=5, y=6))]
+        return made, str(inspect.signature(Base)), str(inspect.signature(Derived))
+
+    assert behaviour(classes.dataclass) == behaviour(dataclasses.dataclass)

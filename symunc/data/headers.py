@@ -8,23 +8,24 @@ from functools import lru_cache
 from symunc.classes import dataclass
 from symunc.data.spelling import MINUS_SIGNS, PLAIN_BRACKETS
 from symunc.errors import ModelError
+from symunc.patterns import deferred
 from symunc.units.names import built_in
 from symunc.units.parse import parse_unit
 
 RULE = "-—_=: " + MINUS_SIGNS  # what underlines a header, or stands for no unit
-BRACKETED = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
-SAYS_UNIT = re.compile(r"unit(?![a-rt-z])|unidad|einheit|jedn", re.IGNORECASE)
-_SQUARE = re.compile(r"(.+?) ?[/,]? ?\[([^\[\]]*)\]")
+BRACKETED = deferred(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
+SAYS_UNIT = deferred(r"unit(?![a-rt-z])|unidad|einheit|jedn", re.IGNORECASE)
+_SQUARE = deferred(r"(.+?) ?[/,]? ?\[([^\[\]]*)\]")
 # A name and what may be its unit. The first pattern that fits is taken.
 _NAME_AND_UNIT = (
-    re.compile(r"([^(\[]+?), ([^(]+?) \(.*\)"),  # Temp, °F (S/N: 1)
-    re.compile(rf"([^/]+?) ?[/,]? ?(?:{BRACKETED.pattern})(?:[ ,].*)?"),  # U (mV) Run 1
-    re.compile(rf"(.+?) (?:{BRACKETED.pattern})(?:[ ,].*)?"),  # dU/dt (V/s)
-    re.compile(r"(.+?), (.+)"),  # U, mV
-    re.compile(r"(.+?) ?/ ?(.+)"),  # U/mV
+    deferred(r"([^(\[]+?), ([^(]+?) \(.*\)"),  # Temp, °F (S/N: 1)
+    deferred(rf"([^/]+?) ?[/,]? ?(?:{BRACKETED.pattern})(?:[ ,].*)?"),  # U (mV) Run 1
+    deferred(rf"(.+?) (?:{BRACKETED.pattern})(?:[ ,].*)?"),  # dU/dt (V/s)
+    deferred(r"(.+?), (.+)"),  # U, mV
+    deferred(r"(.+?) ?/ ?(.+)"),  # U/mV
 )
-_LAST_WORD = re.compile(r"(.+?)(?: in)?[ _]([^ _]+)")
-_CAPITALISED_WORD = re.compile(r"[A-Z][a-z]{5,}\b")  # pint writes no name of a unit so
+_LAST_WORD = deferred(r"(.+?)(?: in)?[ _]([^ _]+)")
+_CAPITALISED_WORD = deferred(r"[A-Z][a-z]{5,}\b")  # pint writes no name of a unit so
 _PLAIN_MINUS = str.maketrans(MINUS_SIGNS, "-" * len(MINUS_SIGNS)) | PLAIN_BRACKETS
 
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Literal
 
 from symunc.classes import dataclass
+from symunc.patterns import deferred
 
 MINUS_SIGNS = "−–‐‑﹣－"
 PLAIN_BRACKETS = str.maketrans("（）［］【】／％", "()[][]/%")
@@ -24,20 +25,20 @@ def _number_pattern(mark: str, group: str) -> re.Pattern[str]:
     after_whole = fraction
     if mark == ".":
         after_whole += r"|\."  # 12. is a number, but 12, is the start of a list
-    return re.compile(rf"(?:[+-] *)?(?:(?:{whole})(?:{after_whole})?|{fraction})(?:[eE][+-]?\d+)?", re.A)
+    return deferred(rf"(?:[+-] *)?(?:(?:{whole})(?:{after_whole})?|{fraction})(?:[eE][+-]?\d+)?", re.A)
 
 
 _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 _TO_PYTHON = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
-_WITH_UNIT = re.compile(r"([-+\d.,' ]*\d(?:[eE][-+]?\d+)?+) *((?:[^\W\d]|[°%‰℃℉])[^\s;,|:]{0,9}(?: [^\W\d]{1,3})?)")
+_WITH_UNIT = deferred(r"([-+\d.,' ]*\d(?:[eE][-+]?\d+)?+) *((?:[^\W\d]|[°%‰℃℉])[^\s;,|:]{0,9}(?: [^\W\d]{1,3})?)")
 _SPREADSHEET_ERROR = r"#(?:[A-ZÀ-Ž¡¿/0]+[!?]|N/[AD]!?|NV)|#{3,20}"
-_NO_READING = re.compile(
+_NO_READING = deferred(
     rf"{_SPREADSHEET_ERROR}|(?i:nan|inf|infinity|n/[ad]|null|none|true|false|err|error|ovl|ovld|overload|overflow)|NA|OL"
 )
 # As 1.O2, <0.5, O.5 and ---. The header 1/T is none.
-_DAMAGED_NUMBER = re.compile(r"(?!1/[^\W\d])[-+<>~≈=.,'(\s]*(?:\d|[Ol][.,]\d|(?i:inf|nan)\b)|[-—?*.∞+]+$")
+_DAMAGED_NUMBER = deferred(r"(?!1/[^\W\d])[-+<>~≈=.,'(\s]*(?:\d|[Ol][.,]\d|(?i:inf|nan)\b)|[-—?*.∞+]+$")
 _EXCERPT_LENGTH = 60  # with the row's number, it fits a line of the terminal
-_COMMENT = re.compile(rf"(?!(?:{_SPREADSHEET_ERROR})(?:[,;|\t]|$| +[-+\d]))(?:#|//|%(?= *[^\s,;|]))")
+_COMMENT = deferred(rf"(?!(?:{_SPREADSHEET_ERROR})(?:[,;|\t]|$| +[-+\d]))(?:#|//|%(?= *[^\s,;|]))")
 
 
 @dataclass(frozen=True)

@@ -8,18 +8,19 @@ from symunc.data.column import Ambiguity, Cells, DataColumn, Reading, cells_of
 from symunc.data.headers import bare_unit
 from symunc.errors import ModelError
 from symunc.model.unit_mentions import SHORT_UNIT, Mention, Standing, mentions_of, scale_factor
+from symunc.patterns import deferred
 from symunc.units.parse import parse_unit
 from symunc.units.unit import TEMPERATURE, Unit
 
 # A short word may be a misspelt symbol, such as kpa, so only these are remarks.
-_SHORT_REMARK = re.compile(
+_SHORT_REMARK = deferred(
     "x|y|z|ac|dc|rms|min|max|avg|mean|std|ref|raw|net|tare|dry|wet|hot|cold|left|top|up|down|in|out|on|off|low|high"
     "|old|new|pre|post|true|set|calc|corr|meas|exp|fit|air|lab|test|peak|right|front|fresh|gross|start|first",
     re.IGNORECASE,
 )
 # A long word is a remark unless it is built like a unit's name, in the languages that spell them alike.
-_LONG_WORD = re.compile(r"(?=.*[aeiouy].*[aeiouy])[A-Za-zÀ-ž][a-zà-ž]{4,}")
-_UNIT_STEM = re.compile(
+_LONG_WORD = deferred(r"(?=.*[aeiouy].*[aeiouy])[A-Za-zÀ-ž][a-zà-ž]{4,}")
+_UNIT_STEM = deferred(
     r"^(?:pi[ck]o|nano|mi[ck]ro|mil|de[ckz]|he[ck]t|kilo|mega|giga)|[vw]olt|amp[eè]|ohm|wat|herc|hert|met[er]|mètre"
     r"|gra[dm]|lit[er]|se[ckg][ou]nd|minut|godz|stund|cel[sc]|fah?ren|kel[vw]|stop[ni]|degr|pas[ck]|n[ei][wu]ton|joul|dżul"
     r"|[cz]ent|promil|inch|pound|digit|divis|thousand|tysi|^.?bar",

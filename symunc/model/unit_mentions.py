@@ -9,21 +9,22 @@ from symunc.data.column import Cells, Surroundings
 from symunc.data.grid import FileRow
 from symunc.data.headers import BRACKETED, SAYS_UNIT, bare_unit, is_unit, parse_header
 from symunc.data.spelling import kind_of
+from symunc.patterns import deferred
 from symunc.units.names import built_in
 from symunc.units.unit import ONE_UNIT, Unit
 
 # Settings, sentences and numbers such as `run 1` stand in brackets too, and are no units.
-_REMARK = re.compile(r".*[:=#].*|\d+|[A-Z]{2,}\d+|[^\W\d]+\.? [-+]?\d.*|[^\W\d]+(?: [^\W\d]+){2,}|a\. ?u\.")
+_REMARK = deferred(r".*[:=#].*|\d+|[A-Z]{2,}\d+|[^\W\d]+\.? [-+]?\d.*|[^\W\d]+(?: [^\W\d]+){2,}|a\. ?u\.")
 # The lower part of a ratio or a derivative, as in U/I, U/U0, dU/dt and Dev0/ai0.
-_SYMBOL = re.compile(r"[dΔ]?[^\W\d]|[^\W\d]+_?\d+|[^\W\d]_\w+")
-_WORD = re.compile(
+_SYMBOL = deferred(r"[dΔ]?[^\W\d]|[^\W\d]+_?\d+|[^\W\d]_\w+")
+_WORD = deferred(
     r"(?<!\d)(?<!\d )"  # after a number, a unit belongs to that number
     r"(?:deg(?:rees?)? [CF]\b|°[CF]?|%(?:RH)?|(?<![^ _,.:=(\[{<-])[^\W\d_][^ _,.:=()\[\]{}<>°%-]*+(?!:))"
 )
 # Spelt so that it can hardly be a symbol or a subscript, as A, dV, PV, min and in can.
-_PLAINLY_UNIT = re.compile(r"(?!(?:min|bar|atm|cal|mean|count)$)(?:[°%‰].*|[µμumnkc]\w|.Ω|Pa|Hz|ft|lb|.{3,})")
+_PLAINLY_UNIT = deferred(r"(?!(?:min|bar|atm|cal|mean|count)$)(?:[°%‰].*|[µμumnkc]\w|.Ω|Pa|Hz|ft|lb|.{3,})")
 _POWER_OF_TEN = r"(?:10(?:\^|\*\*)\(?[-−+]?\d+\)?|10[-−]\d|10⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+|1[eE][-+]?\d+)"
-_SCALE_FACTOR = re.compile(
+_SCALE_FACTOR = deferred(
     rf"(?:[×*·]|(?<=[ (\[])x) ?(?:{_POWER_OF_TEN}|10+(?![\d.,]))"  # U ×10³
     rf"|(?<!\d)/ ?(?:{_POWER_OF_TEN}|100+)(?! ?\w)"  # U/1000, but not mg/100 mL
     rf"|^(?:{_POWER_OF_TEN}[ ×*·]|10+ ?[×*·])"  # 10³ U

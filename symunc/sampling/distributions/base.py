@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import field, replace
 from typing import ClassVar, Self
 
-from numpy.random import Generator
+import numpy as np
 
 from symunc.algebra.tree import Expr
 from symunc.classes import dataclass
@@ -57,7 +57,7 @@ class Distribution(ABC):
         """The quantiles at the probabilities Φ(scores). Normal scores resolve both tails, as probabilities do not."""
 
     @abstractmethod
-    def draw(self, generator: Generator, estimate: float, out: Array) -> None:
+    def draw(self, generator: "np.random.Generator", estimate: float, out: Array) -> None:
         """Fill `out` with the estimate plus random deviations. Records rely on each stream staying as it is."""
 
     def in_units_of(self, scale: float) -> Self:

@@ -7,7 +7,6 @@ from dataclasses import field
 from typing import Self
 
 import numpy as np
-from numpy.random import Generator
 
 from symunc.algebra.tree import sqrt, symbol
 from symunc.classes import dataclass
@@ -62,7 +61,7 @@ class TrapezoidalDistribution(Bounded):
     def cost(self) -> int:
         return _UNIFORM_COST
 
-    def draw(self, generator: Generator, estimate: float, out: Array) -> None:
+    def draw(self, generator: "np.random.Generator", estimate: float, out: Array) -> None:
         _uniform(generator, estimate + self.offset, self.reach * (1 + self.beta) / 2, out)
         if self.beta < 1:
             out += _uniform(generator, 0.0, self.reach * (1 - self.beta) / 2, np.empty_like(out))
@@ -117,7 +116,7 @@ class UShapedDistribution(Bounded):
     def reach(self) -> float:
         return self.u * math.sqrt(2)
 
-    def draw(self, generator: Generator, estimate: float, out: Array) -> None:
+    def draw(self, generator: "np.random.Generator", estimate: float, out: Array) -> None:
         _uniform(generator, 0.0, math.pi / 2, out)
         np.sin(out, out=out)
         out *= self.reach
@@ -155,7 +154,7 @@ class CurvilinearDistribution(Bounded):
     def cost(self) -> int:
         return 2 * _UNIFORM_COST
 
-    def draw(self, generator: Generator, estimate: float, out: Array) -> None:
+    def draw(self, generator: "np.random.Generator", estimate: float, out: Array) -> None:
         _uniform(generator, self.half_width, self.half_width * self.inexactness, out)
         out *= _uniform(generator, 0.0, 1.0, np.empty_like(out))
         out += estimate + self.offset
@@ -182,7 +181,7 @@ class CurvilinearDistribution(Bounded):
         return tail
 
 
-def _uniform(generator: Generator, centre: float, limit: float, out: Array) -> Array:
+def _uniform(generator: "np.random.Generator", centre: float, limit: float, out: Array) -> Array:
     """The midpoints of 2³² equal cells: more cells than a run has trials, for half the random bits of a double."""
     cells = generator.bit_generator.random_raw((len(out) + 1) // 2).view(np.int32)
     cell_width = limit / 2**31

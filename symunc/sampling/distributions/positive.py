@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import ClassVar, Self
 
 import numpy as np
-from numpy.random import Generator
 
 from symunc.algebra.tree import ONE, Expr, sqrt, symbol
 from symunc.classes import dataclass
@@ -54,7 +53,7 @@ class LogNormalDistribution(Positive):
     def quantile(self, scores: Array) -> Array:
         return self.offset + self.mean * np.expm1(self.sigma * scores - self.sigma**2 / 2)
 
-    def draw(self, generator: Generator, estimate: float, out: Array) -> None:
+    def draw(self, generator: "np.random.Generator", estimate: float, out: Array) -> None:
         generator.standard_normal(out=out)
         out *= self.sigma
         out -= self.sigma**2 / 2
@@ -90,7 +89,7 @@ class GammaDistribution(Positive):
         quantiles: Array = self.offset + (standard - self.alpha) * self.theta
         return quantiles
 
-    def draw(self, generator: Generator, estimate: float, out: Array) -> None:
+    def draw(self, generator: "np.random.Generator", estimate: float, out: Array) -> None:
         generator.standard_gamma(self.alpha, out=out)
         out *= self.theta
         out += _origin(self, estimate)

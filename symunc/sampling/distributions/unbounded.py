@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Self
 
 import numpy as np
-from numpy.random import Generator
 
 from symunc.algebra.tree import sqrt, symbol
 from symunc.classes import dataclass
@@ -37,7 +36,7 @@ class NormalDistribution(Distribution):
             return self.u * scores
         return self.u * _student_quantile(self.dof, scores)
 
-    def draw(self, generator: Generator, estimate: float, out: Array) -> None:
+    def draw(self, generator: "np.random.Generator", estimate: float, out: Array) -> None:
         if self.is_normal:
             generator.standard_normal(out=out)
             out *= self.u
@@ -69,7 +68,7 @@ class StudentDistribution(Distribution):
     def quantile(self, scores: Array) -> Array:
         return self.scale * _student_quantile(self.dof, scores)
 
-    def draw(self, generator: Generator, estimate: float, out: Array) -> None:
+    def draw(self, generator: "np.random.Generator", estimate: float, out: Array) -> None:
         np.multiply(generator.standard_t(self.dof, len(out)), self.scale, out=out)
         out += estimate
 
