@@ -1,11 +1,11 @@
 """The files of one build, by format."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import cached_property, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
@@ -18,16 +18,15 @@ from symunc.report.budget_rows import budget_rows
 from symunc.report.document import Document
 from symunc.report.explain import explain
 from symunc.report.point_rows import point_rows
-from symunc.write import engines, fragments, latex, latex_text, spreadsheets, templates, typst_source
+from symunc.write import engines, spreadsheets, templates, typst_source
 from symunc.write.record import make_record
+
+if TYPE_CHECKING:
+    from symunc.commands.tex_outputs import TexOutputs
 
 ENGINES = ("typst", *engines.TEX_ENGINES)
 _TEX_TEMPLATES = ("report.tex.j2", "macros.tex.j2", "macros-2.tex.j2")
-_MOST_LISTED = 20  # characters in a notice, which keeps to a line or two
 _LARGE_MODEL = 100  # quantities; with fewer, a second process costs as much as it saves
-_PLOT_FILE = re.compile(
-    r"(fit|density|characteristic|conformity|consensus|detection|series|autocorrelation|groups|risk|points)-\d+\.pdf"
-)
 
 
 class Outputs:
@@ -42,8 +41,7 @@ class Outputs:
         self._provenance = provenance
         self._engine = engine
         self._template = template
-        self._parts = latex.tex_safe(name)
-        self._tex_texts: Callable[[], dict[str, bytes]] = self._spell_tex
+        self._tex_texts: Callable[[], dict[str, bytes]] | None = None  # where a second process spells them
 
     def files(
         self, formats: Sequence[str], meanwhile: Callable[[], object] | None = None, *, may_fork: bool = False
@@ -51,10 +49,9 @@ class Outputs:
         """The PDF engine runs outside Python, so the other formats and `meanwhile` take that time."""
         files: dict[str, bytes] = {}
         with ExitStack() as stack:
-            if "pdf" in formats and self._engine == "typst":
-                self._explain_while_the_engine_starts()
-                if may_fork and "tex" in formats and len(self._evaluation.declared) >= _LARGE_MODEL:
-                    self._tex_texts = stack.enter_context(aside(self._spell_tex))
+            is_large = len(self._evaluation.declared) >= _LARGE_MODEL
+            if may_fork and is_large and self._engine == "typst" and {"pdf", "tex"} <= set(formats):
+                self._tex_texts = stack.enter_context(aside(self._tex.texts))
             pdf = None
             if "pdf" in formats:
                 pdf = stack.enter_context(ThreadPoolExecutor(1)).submit(self._typesetting())
@@ -67,32 +64,18 @@ class Outputs:
                 files[f"{self.name}.pdf"] = pdf.result()
         return files
 
-    def _explain_while_the_engine_starts(self) -> Document:
-        with ThreadPoolExecutor(1) as pool:
-            pool.submit(engines.warm_up)
-            return self._document
-
     def _typesetting(self) -> Callable[[], bytes]:
         assets = templates.assets(self._template)
         if self._engine == "typst":
             figures = {f"{name}.svg": picture for name, picture in self._pictures.items()}
             return partial(engines.with_typst, self._typst, assets | figures, self._record, self.notices.append)
-        is_pdflatex = self._engine == "pdflatex"
-        if rare := latex_text.rare_characters(self._latex, with_foreign_words=is_pdflatex):
-            notice = f"Where TeX's fonts lack {' '.join(rare[:_MOST_LISTED])}, the PDF gives the code point instead."
-            if is_pdflatex and rare != latex_text.rare_characters(self._latex, with_foreign_words=False):
-                notice += " The other engines print Cyrillic and Greek."
-            self.notices.append(notice)
-        files = assets | self._figures
-        return partial(engines.with_tex, self._engine, self._latex, files, self._record, self.notices.append)
+        self.notices += self._tex.notices(self._engine)
+        files = assets | self._tex.figures
+        return partial(engines.with_tex, self._engine, self._tex.report, files, self._record, self.notices.append)
 
     def tex(self) -> dict[str, bytes]:
-        return self._tex_texts() | self._figures
-
-    def _spell_tex(self) -> dict[str, bytes]:
-        parts = fragments.fragments(self._document, self.name, self._template)
-        texts = {f"{self.name}.tex": self._latex} | {f"{self._parts}/{file}": text for file, text in parts.items()}
-        return {file: text.encode() for file, text in texts.items()}
+        texts = self._tex_texts or self._tex.texts
+        return texts() | self._tex.figures
 
     def json(self) -> dict[str, bytes]:
         return {f"{self.name}.json": self._record}
@@ -118,12 +101,9 @@ class Outputs:
         return {f"{self.name}.xlsx": spreadsheets.as_xlsx(budget_rows(self._evaluation), self._evaluation)}
 
     def stale_parts(self, folder: Path, files: Mapping[str, bytes]) -> list[Path]:
-        """Budgets and plots that the model no longer has. A paper must fail on them, not print old numbers."""
         if f"{self.name}.tex" not in files:
             return []
-        current = {Path(file).name.casefold() for file in files}
-        others = [path for path in (folder / self._parts).iterdir() if path.name.casefold() not in current]
-        return [path for path in others if path.is_file() and _is_optional_part(path)]
+        return self._tex.stale_parts(folder, files)
 
     @cached_property
     def _document(self) -> Document:
@@ -144,19 +124,17 @@ class Outputs:
     def _sections_printed(self) -> list[str]:
         if self._engine == "typst":
             return templates.sections_in(self._typst, typst_source.SECTION_MARK)
-        return templates.sections_in(self._latex, latex.SECTION_MARK)
+        return self._tex.sections()
 
     @cached_property
     def _typst(self) -> str:
         return typst_source.report(self._document, self._template)
 
     @cached_property
-    def _latex(self) -> str:
-        return latex.report(self._document, self.name, self._template)
+    def _tex(self) -> "TexOutputs":
+        from symunc.commands.tex_outputs import TexOutputs  # late, so that it loads while the PDF is being set
 
-    @cached_property
-    def _figures(self) -> dict[str, bytes]:
-        return {f"{self._parts}/{name}.pdf": engines.converted(svg, "pdf") for name, svg in self._pictures.items()}
+        return TexOutputs(self.name, self._document, self._pictures, self._template)
 
     @cached_property
     def _pictures(self) -> dict[str, bytes]:
@@ -165,13 +143,6 @@ class Outputs:
         from symunc.write import plots
 
         return {plot.name: plots.svg(plot) for plot in self._document.plots}
-
-
-def _is_optional_part(path: Path) -> bool:
-    """Whether a build wrote this file, and another model of the same name might not."""
-    if path.match("budget-*.tex") or path.name == "points.tex":
-        return path.read_bytes().startswith(fragments.HEADER.encode())
-    return _PLOT_FILE.fullmatch(path.name) is not None
 
 
 _WRITERS: dict[str, Callable[[Outputs], dict[str, bytes]]] = {

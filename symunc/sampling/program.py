@@ -74,7 +74,11 @@ class Machine:
     """A program bound to buffers of its own, for one thread."""
 
     def __init__(
-        self, program: Program, size: int, generator: np.random.Generator | None = None, arguments: Array | None = None
+        self,
+        program: Program,
+        size: int,
+        generator: "np.random.Generator | None" = None,
+        arguments: Array | None = None,
     ) -> None:
         buffers = list(np.empty((program.buffers, size)))
         arrays = {register: buffers[index] for register, index in program.buffer_of.items()}
