@@ -1,4 +1,6 @@
 import ast
+import subprocess
+import sys
 from importlib.util import resolve_name
 
 import pytest
@@ -72,3 +74,9 @@ def test_only_the_loader_runs_code():
     }
     risky = {call for call in calls if call[1] in ("eval", "exec", "sympify", "lambdify", "parse_expr")}
     assert risky == {("load.py", "exec"), ("equations.py", "sympify")}
+
+
+def test_evaluating_and_writing_load_no_sympy():
+    """A second process loads them while the first is still loading sympy for the model file."""
+    code = "import sys, symunc.commands.outputs, symunc.commands.tex_outputs; sys.exit('sympy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -10,7 +10,6 @@ from symunc import limits
 from symunc.classes import dataclass
 from symunc.errors import ModelError, nearest
 from symunc.model.paths import as_path
-from symunc.points.table import declarations_of
 from symunc.progress import trials_bar
 from symunc.provenance import HashedFile
 from symunc.record.refusal import printable
@@ -41,6 +40,7 @@ class Sources:
 
     def open(self, path: object) -> OpenedSource:
         from symunc.chain.identity import identity
+        from symunc.points.table import declarations_of
 
         given, shown = as_path(path, "out/standard.json")
         finder = source_finder.get()

@@ -12,11 +12,11 @@ from symunc.classes import dataclass
 from symunc.errors import ModelError, located
 from symunc.estimate.submodel import names_behind, with_equations_for
 from symunc.findings import Finding
+from symunc.model.decision_checks import check_consensus
 from symunc.model.declarations.base import Amount
 from symunc.model.declarations.decisions import Consensus
 from symunc.model.declarations.inputs import Specification
 from symunc.model.declarations.whole import Declarations
-from symunc.model.declare_consensus import check_consensus
 from symunc.propagate.first_order import FirstOrder
 from symunc.propagate.rounding import to_digits
 from symunc.units.unit import Unit

@@ -15,8 +15,8 @@ from symunc.decide.target import Planning, plan
 from symunc.decide.tolerances import Tolerance
 from symunc.errors import ModelError, located
 from symunc.estimate.inputs import Inputs
+from symunc.model.decision_checks import check_detection
 from symunc.model.declarations.whole import Declarations
-from symunc.model.declare_relations import check_detection
 from symunc.propagate.first_order import FirstOrder
 from symunc.propagate.outputs import OutputResult, Style
 

@@ -17,9 +17,9 @@ from symunc.estimate.measured import FEWER_CORRELATED, Measured, evaluate_measur
 from symunc.estimate.type_a import Statistics
 from symunc.findings import Finding
 from symunc.model.amounts import size_of
+from symunc.model.curve_positions import CURVE_METHODS, locate_position
 from symunc.model.declarations.curves import Characteristic, Fit
 from symunc.model.declarations.whole import Declarations
-from symunc.model.interpolation import CURVE_METHODS, locate_position
 from symunc.units.parse import parse_unit
 from symunc.units.unit import Unit
 

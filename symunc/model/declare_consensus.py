@@ -4,17 +4,16 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from symunc import limits
 from symunc.algebra.tree import Expr, symbol, total
-from symunc.errors import ModelError, choose
+from symunc.errors import choose
 from symunc.model import caller
 from symunc.model.arguments import as_list
+from symunc.model.decision_checks import METHODS, check_consensus
 from symunc.model.declarations.decisions import Consensus
 from symunc.model.declarations.equations import Definition
 from symunc.model.declarations.inputs import Constant, Input
 from symunc.model.draft import Draft
 
-METHODS = ("weighted", "dersimonian-laird", "mandel-paule")
 _LONGEST_STEM = 45  # of a name that symunc builds on, which leaves room within the 60 letters of a name
 
 
@@ -55,14 +54,3 @@ def equation_of(declared: Consensus) -> Expr:
     if declared.excess:
         terms.append(symbol(declared.excess))
     return total(terms)
-
-
-def check_consensus(declared: Consensus) -> None:
-    members = declared.members
-    choose("method", declared.method, METHODS)
-    if len(members) < 2:
-        raise ModelError("A consensus needs two or more results.", "List them, as in [x_1, x_2, x_3].")
-    limits.enforce(len(members), limits.CORRELATED_INPUTS, "results in one consensus", "Join them in steps.")
-    for member in members:
-        if members.count(member) > 1:
-            raise ModelError(f"{member} is listed twice in the consensus.", "List each result once.")

@@ -17,6 +17,7 @@ from symunc.model.arguments import (
     described,
     optional_text,
 )
+from symunc.model.decision_checks import check_detection
 from symunc.model.decision_rules import check_requirement
 from symunc.model.declarations.base import Amount
 from symunc.model.declarations.decisions import (
@@ -35,8 +36,6 @@ from symunc.model.foreign import require_same_rows
 from symunc.model.optional import if_given
 
 RATINGS = ("none", "negligible", "moderate", "significant", "critical")
-STANDARD_FACTORS = ("method", "calibration", "operator", "environment")
-_RAREST_ERROR = Decimal("1e-15")  # below this, a double cannot tell 1 − α from 1
 
 
 def correlate(draft: Draft, a: object, b: object, r: object, cov: object) -> None:
@@ -116,15 +115,6 @@ def detection(draft: Draft, y: object, gross: object, alpha: object, beta: objec
     )
     check_detection(declared)
     draft.listed["detections"].append(declared)
-
-
-def check_detection(declared: Detection) -> None:
-    for what, probability in (("alpha", declared.alpha), ("beta", declared.beta)):
-        if not _RAREST_ERROR <= probability <= Decimal("0.5"):
-            raise ModelError(
-                f"{what} is {probability}, but the probability of a wrong decision lies above 0 and at most at 0.5.",
-                f"For 5 %, write {what}=0.05.",
-            )
 
 
 def _limit(value: object, draft: Draft, y: object) -> Amount:

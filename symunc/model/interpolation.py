@@ -1,9 +1,7 @@
 """Recording a characteristic, and the values read from it."""
 
-from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from decimal import Decimal
-from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
@@ -14,6 +12,7 @@ from symunc.errors import ModelError, choose, located
 from symunc.model import caller
 from symunc.model.amounts import value_of
 from symunc.model.arguments import as_amount, as_list, as_name, as_positive, as_size
+from symunc.model.curve_positions import CURVE_METHODS, locate_position
 from symunc.model.declarations.base import Named
 from symunc.model.declarations.curves import Characteristic, Lookup
 from symunc.model.declarations.equations import Definition
@@ -21,16 +20,6 @@ from symunc.model.declarations.inputs import Input
 from symunc.model.draft import LONGEST_STEM, Draft
 from symunc.model.optional import if_given
 from symunc.units.convert import convert
-
-# Each method, with the correlation that it puts between its own values; None where they follow from the points.
-CURVE_METHODS = {"statistical": None, "deterministic": 1, "deterministic-independent": 0}
-
-
-def locate_position(positions: Sequence[Decimal], position: Decimal) -> tuple[int, Fraction]:
-    """The index of the interval that serves a position, and the fractional position κ within it."""
-    index = min(max(bisect_right(positions, position) - 1, 0), len(positions) - 2)
-    start, end = Fraction(positions[index]), Fraction(positions[index + 1])
-    return index, (Fraction(position) - start) / (end - start)
 
 
 class Curve:

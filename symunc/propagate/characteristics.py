@@ -9,8 +9,8 @@ from symunc.classes import dataclass
 from symunc.errors import located
 from symunc.findings import Finding
 from symunc.model.amounts import Size, Stated, size_of
+from symunc.model.curve_positions import CURVE_METHODS, locate_position
 from symunc.model.declarations.curves import Characteristic
-from symunc.model.interpolation import CURVE_METHODS, locate_position
 from symunc.propagate.first_order import FirstOrder
 from symunc.units.parse import parse_unit
 from symunc.units.unit import Unit

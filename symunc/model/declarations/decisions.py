@@ -6,6 +6,8 @@ from symunc.algebra.tree import Expr
 from symunc.classes import dataclass
 from symunc.model.declarations.base import Amount, Declaration
 
+STANDARD_FACTORS = ("method", "calibration", "operator", "environment")  # of a qualitative assessment
+
 
 @dataclass(frozen=True, kw_only=True)
 class Requirement(Declaration):

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from symunc.model.curve_positions import CURVE_METHODS
 from symunc.model.declarations.curves import Fit
 from symunc.model.declarations.whole import Declarations
-from symunc.model.interpolation import CURVE_METHODS
 from symunc.record.refusal import require
 from symunc.record.validate.equations import validate_expression
 

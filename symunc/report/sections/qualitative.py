@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 
-from symunc.model.declarations.decisions import Qualitative
-from symunc.model.declare_relations import STANDARD_FACTORS
+from symunc.model.declarations.decisions import STANDARD_FACTORS, Qualitative
 from symunc.report.document import Block, Column, Inline, ReportTable, Strong
 from symunc.report.sections.cells import DASH
 from symunc.report.sheet import Sheet
