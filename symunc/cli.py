@@ -74,8 +74,8 @@ def build(
     """
 
     def work() -> Reply:
-        from symunc.commands.build import DEFAULT_FORMATS, build_files, options_from, watch_files
-        from symunc.commands.check import Overrides
+        from symunc.commands.build import DEFAULT_FORMATS, build_files, watch_files
+        from symunc.commands.options import Overrides, options_from
 
         options = options_from(
             out,
@@ -102,8 +102,9 @@ def check(model: Path, as_json: bool, lang: str | None, mc: bool, strict: bool, 
 
     def work() -> Reply:
         from symunc.commands import check
+        from symunc.commands.options import Overrides
 
-        return check.check(model, check.Overrides(lang=lang, mc=mc, strict=strict), as_json=as_json)
+        return check.check(model, Overrides(lang=lang, mc=mc, strict=strict), as_json=as_json)
 
     _finish(work, model, debug)
 

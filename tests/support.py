@@ -14,8 +14,9 @@ from pathlib import Path
 
 import pytest
 
-from symunc.commands.check import Overrides, evaluated
+from symunc.commands.check import evaluated
 from symunc.commands.load import load_model
+from symunc.commands.options import Overrides
 from symunc.record.writing import serialise
 from symunc.report.explain import explain
 from symunc.write.record import make_record

@@ -78,5 +78,5 @@ def test_only_the_loader_runs_code():
 
 def test_evaluating_and_writing_load_no_sympy():
     """A second process loads them while the first is still loading sympy for the model file."""
-    code = "import sys, symunc.commands.outputs, symunc.commands.tex_outputs; sys.exit('sympy' in sys.modules)"
+    code = "import sys, symunc.commands.compiling, symunc.commands.tex_outputs; sys.exit('sympy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -5,58 +5,23 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
-from symunc.algebra.numeric import precise
 from symunc.api import Model
-from symunc.classes import dataclass
-from symunc.commands.check import Overrides, evaluated, summarised
 from symunc.commands.console import BAD_INPUT, Reply, attempt
 from symunc.commands.load import load_model
+from symunc.commands.options import Job, Options, Overrides, options_from, prepared
 from symunc.commands.order import BuildBatch, Turn, in_order
-from symunc.commands.outputs import ENGINES, FORMATS, Outputs
 from symunc.commands.watch import keep_building
-from symunc.errors import ModelError, choose, located, quoted_start
+from symunc.errors import ModelError, located, quoted_start
 from symunc.model.arguments import as_text, described
 from symunc.provenance import HashedFile
-from symunc.write import templates
 from symunc.write.files import replace_files
+from symunc.write.parts_folder import stale_parts
 
 DEFAULT_FORMATS = "tex,pdf,json"
 _NOT_IN_A_NAME = re.compile(r'[/\\:*?"<>|]')  # on Windows, where any report may end up
-
-
-@dataclass(frozen=True, kw_only=True)
-class Options(Overrides):
-    out: Path
-    formats: tuple[str, ...]
-    engine: str
-    template: Path | None
-    name: str | None = None  # of the files, in place of the model file's
-    has_the_process: bool = False  # a command that builds one model, which may then use a second core
-
-
-def options_from(
-    out: str | os.PathLike[str],
-    formats: str | Iterable[str],
-    engine: str,
-    template: str | os.PathLike[str] | None,
-    overrides: Overrides,
-) -> Options:
-    if isinstance(formats, str):
-        formats = formats.split(",")
-    folder = None
-    if template is not None:
-        folder = Path(template)
-        templates.check_overrides(folder)
-    return Options(
-        **vars(overrides),
-        out=Path(out),
-        formats=tuple(dict.fromkeys(choose("--format", str(name).strip().lower(), FORMATS) for name in formats)),
-        engine=choose("--engine", engine, ENGINES),
-        template=folder,
-    )
 
 
 def build(
@@ -151,12 +116,11 @@ def watch_files(paths: Sequence[Path], options: Options, *, debug: bool) -> int:
     return keep_building(_batch(paths, options), rebuild)
 
 
-@precise()
 def _build(model: Model, source: HashedFile | None, name: str, options: Options) -> Reply:
-    evaluation, provenance = evaluated(model, source, options)
-    outputs = Outputs(name, evaluation, provenance, options.engine, options.template)
-    summary = cache(partial(summarised, evaluation, options))
-    files = outputs.files(options.formats, meanwhile=summary, may_fork=options.has_the_process)
+    from symunc.commands.compiling import compiled
+
+    made = compiled(Job(*prepared(model, source, options), name, options))
+    files = made.files
     read = {path.resolve() for path in model._paths_read}
     for file in files:
         if "/" not in file and (options.out / file).resolve() in read:
@@ -164,14 +128,9 @@ def _build(model: Model, source: HashedFile | None, name: str, options: Options)
                 f"The output {options.out / file} would replace a data file or a source of the model.",
                 "Choose another folder with -o.",
             )
-    reply = summary()
-    replace_files(options.out, files, partial(outputs.stale_parts, options.out, files))
+    replace_files(options.out, files, partial(stale_parts, options.out, name, files))
     written = ", ".join(str(options.out / f"{name}.{kind}") for kind in options.formats)
-    return replace(
-        reply,
-        output=f"{reply.output}→ {written}\n",
-        errors=reply.errors + "".join(f"{n}\n" for n in outputs.notices),
-    )
+    return replace(made.reply, output=f"{made.reply.output}→ {written}\n")
 
 
 def _distinct(paths: Sequence[Path]) -> list[Path]:
@@ -199,6 +158,7 @@ def _take_turns(paths: Sequence[Path], batch: BuildBatch, options: Options, debu
     if len(batch.names) == 1:
         yield _take_turn(paths[0], batch, replace(options, has_the_process=True), debug)
         return
+    import symunc.commands.compiling  # noqa: F401 (once, for all the processes)
     from symunc.commands.parallel import in_parallel
 
     turns = in_parallel(partial(_take_turn, batch=batch, options=options, debug=debug), paths)

@@ -1,6 +1,6 @@
 """The files of one build, by format."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import cached_property, partial
@@ -24,7 +24,6 @@ from symunc.write.record import make_record
 if TYPE_CHECKING:
     from symunc.commands.tex_outputs import TexOutputs
 
-ENGINES = ("typst", *engines.TEX_ENGINES)
 _TEX_TEMPLATES = ("report.tex.j2", "macros.tex.j2", "macros-2.tex.j2")
 _LARGE_MODEL = 100  # quantities; with fewer, a second process costs as much as it saves
 
@@ -100,11 +99,6 @@ class Outputs:
     def xlsx(self) -> dict[str, bytes]:
         return {f"{self.name}.xlsx": spreadsheets.as_xlsx(budget_rows(self._evaluation), self._evaluation)}
 
-    def stale_parts(self, folder: Path, files: Mapping[str, bytes]) -> list[Path]:
-        if f"{self.name}.tex" not in files:
-            return []
-        return self._tex.stale_parts(folder, files)
-
     @cached_property
     def _document(self) -> Document:
         return explain(self._evaluation, self._provenance)
@@ -153,4 +147,3 @@ _WRITERS: dict[str, Callable[[Outputs], dict[str, bytes]]] = {
     "csv": Outputs.csv,
     "xlsx": Outputs.xlsx,
 }
-FORMATS = ("pdf", *_WRITERS)

@@ -1,17 +1,14 @@
 """The LaTeX files of one build: the report, and its parts for papers."""
 
-import re
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 
 from symunc.report.document import Document
 from symunc.write import engines, fragments, latex, latex_text, templates
+from symunc.write.parts_folder import tex_safe
 
 _MOST_LISTED = 20  # characters in a notice, which keeps to a line or two
-_PLOT_FILE = re.compile(
-    r"(fit|density|characteristic|conformity|consensus|detection|series|autocorrelation|groups|risk|points)-\d+\.pdf"
-)
 
 
 class TexOutputs:
@@ -21,7 +18,7 @@ class TexOutputs:
         self._document = document
         self._pictures = pictures
         self._template = template
-        self._parts = latex.tex_safe(name)
+        self._parts = tex_safe(name)
 
     @cached_property
     def report(self) -> str:
@@ -50,16 +47,3 @@ class TexOutputs:
         if is_pdflatex and rare != latex_text.rare_characters(self.report, with_foreign_words=False):
             notice += " The other engines print Cyrillic and Greek."
         return [notice]
-
-    def stale_parts(self, folder: Path, files: Mapping[str, bytes]) -> list[Path]:
-        """Budgets and plots that the model no longer has. A paper must fail on them, not print old numbers."""
-        current = {Path(file).name.casefold() for file in files}
-        others = [path for path in (folder / self._parts).iterdir() if path.name.casefold() not in current]
-        return [path for path in others if path.is_file() and _is_optional_part(path)]
-
-
-def _is_optional_part(path: Path) -> bool:
-    """Whether a build wrote this file, and another model of the same name might not."""
-    if path.match("budget-*.tex") or path.name == "points.tex":
-        return path.read_bytes().startswith(fragments.HEADER.encode())
-    return _PLOT_FILE.fullmatch(path.name) is not None

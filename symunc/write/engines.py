@@ -16,7 +16,6 @@ from symunc import limits
 from symunc.errors import ModelError
 from symunc.record.writing import ATTACHMENT
 
-TEX_ENGINES = ("pdflatex", "xelatex", "lualatex")
 _WITHOUT_TEX = "Leave out --engine: the embedded engine makes the PDF with no TeX installed."
 _MOST_TEX_RUNS = 4  # references and the widths of long tables settle in three
 _MOST_MISSING_GLYPHS = 300  # Typst names one at a time, so each costs a compilation

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from symunc.report.document import Document, ReportTable, Section
 from symunc.write import latex_text, templates
-from symunc.write.latex import LatexWriter, macros_lacking_in, tex_safe
+from symunc.write.latex import LatexWriter, macros_lacking_in
+from symunc.write.parts_folder import HEADER, tex_safe
 
-HEADER = "% Written by symunc. The next build replaces this file."
 _WIDE, _NARROW = 32.0, 22.0  # ems: the narrowest single column of the standard classes, and one of two
 
 

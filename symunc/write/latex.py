@@ -36,6 +36,7 @@ from symunc.report.text_layout import BAR_WIDTH
 from symunc.write import captions, front, latex_equations, latex_text, templates
 from symunc.write.latex_containers import Lines, NamedEnvironment, Paragraphs, command
 from symunc.write.latex_tables import TableWriter
+from symunc.write.parts_folder import tex_safe
 
 SECTION_MARK = "% symunc section: "
 _LATER_MACROS = "macros-2.tex.j2"
@@ -76,11 +77,6 @@ def macros_lacking_in(source: str, overrides: Path | None) -> str:
     if _LATER_MACROS_GUARD in source:
         return ""
     return templates.render(_LATER_MACROS, overrides)
-
-
-def tex_safe(name: str) -> str:
-    """A model's name without the few characters that TeX cannot take in a file name or a key."""
-    return re.sub(r'[%#{}\\"]|(?<=\^)\^|(?<= ) |^ ', "-", name)
 
 
 def label_safe(name: str) -> str:

@@ -10,8 +10,8 @@ from support import model_from, run, write_model
 import symunc
 from symunc import ModelError
 from symunc.commands import build
-from symunc.commands.check import Overrides
 from symunc.commands.console import attempt
+from symunc.commands.options import Overrides
 from symunc.commands.order import BuildBatch
 from symunc.commands.watch import Watcher
 
