@@ -7,6 +7,7 @@ a default of the declarations can change without changing what any record means.
 import dataclasses
 import hashlib
 import json
+import sys
 import types
 import typing
 from decimal import Decimal, InvalidOperation
@@ -55,8 +56,10 @@ def _without_typed(definition: object) -> object:
 
 
 def _plain(value: Any) -> Any:
-    if value is None or isinstance(value, str | int | float):
+    if value is None or isinstance(value, int | float):
         return value
+    if isinstance(value, str):
+        return sys.intern(str(value))  # msgspec leaves a default out only if it is the very same object
     if isinstance(value, Decimal):
         return str(value)
     if isinstance(value, Expr):
