@@ -5,7 +5,7 @@ import gc
 import os
 import sys
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import click
@@ -74,18 +74,21 @@ def build(
     """
 
     def work() -> Reply:
-        from symunc.commands.build import DEFAULT_FORMATS, build_files, watch_files
-        from symunc.commands.options import Overrides, options_from
+        from symunc.commands.options import DEFAULT_FORMATS, Overrides, options_from
+        from symunc.commands.standby import standing_by
 
-        options = options_from(
-            out,
-            ",".join(formats or [DEFAULT_FORMATS]),
-            engine,
-            template,
-            Overrides(lang=lang, detail=detail, mc=mc, strict=strict),
-        )
-        run = watch_files if watch else build_files
-        return Reply(run(models, options, debug=_is_debugging(debug)))
+        overrides = Overrides(lang=lang, detail=detail, mc=mc, strict=strict)
+        options = options_from(out, ",".join(formats or [DEFAULT_FORMATS]), engine, template, overrides)
+        is_debugging = _is_debugging(debug)
+        with ExitStack() as stack:
+            standby = None
+            if len(models) == 1 and not (watch or is_debugging):
+                standby = stack.enter_context(standing_by(options))
+            from symunc.commands.build import build_files, watch_files  # which loads sympy, while the standby loads
+
+            if watch:
+                return Reply(watch_files(models, options, debug=is_debugging))
+            return Reply(build_files(models, options, standby, debug=is_debugging))
 
     _finish(work, models[0], debug)
 

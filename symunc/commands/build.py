@@ -11,8 +11,9 @@ from pathlib import Path
 from symunc.api import Model
 from symunc.commands.console import BAD_INPUT, Reply, attempt
 from symunc.commands.load import load_model
-from symunc.commands.options import Job, Options, Overrides, options_from, prepared
+from symunc.commands.options import DEFAULT_FORMATS, Job, Options, Overrides, options_from, prepared
 from symunc.commands.order import BuildBatch, Turn, in_order
+from symunc.commands.standby import Standby, compiled_by
 from symunc.commands.watch import keep_building
 from symunc.errors import ModelError, located, quoted_start
 from symunc.model.arguments import as_text, described
@@ -20,7 +21,6 @@ from symunc.provenance import HashedFile
 from symunc.write.files import replace_files
 from symunc.write.parts_folder import stale_parts
 
-DEFAULT_FORMATS = "tex,pdf,json"
 _NOT_IN_A_NAME = re.compile(r'[/\\:*?"<>|]')  # on Windows, where any report may end up
 
 
@@ -95,15 +95,15 @@ def _file_name(name: object) -> str:
     return text
 
 
-def build_file(path: Path, options: Options, touched: set[Path] | None = None) -> Reply:
+def build_file(path: Path, options: Options, touched: set[Path] | None = None, standby: Standby | None = None) -> Reply:
     with located(str(path)):
-        return _build(*load_model(path, touched), options.name or path.stem, options)
+        return _build(*load_model(path, touched), options.name or path.stem, options, standby)
 
 
-def build_files(paths: Sequence[Path], options: Options, *, debug: bool) -> int:
+def build_files(paths: Sequence[Path], options: Options, standby: Standby | None = None, *, debug: bool) -> int:
     """Each model by itself, so that a bad one does not stop the rest. The worst status counts."""
     batch = _batch(paths, options)
-    replies = in_order(list(batch.names), batch, partial(_take_turns, options=options, debug=debug))
+    replies = in_order(list(batch.names), batch, partial(_take_turns, options=options, standby=standby, debug=debug))
     return max(reply.show() for _, reply in replies)
 
 
@@ -116,10 +116,10 @@ def watch_files(paths: Sequence[Path], options: Options, *, debug: bool) -> int:
     return keep_building(_batch(paths, options), rebuild)
 
 
-def _build(model: Model, source: HashedFile | None, name: str, options: Options) -> Reply:
-    from symunc.commands.compiling import compiled
-
-    made = compiled(Job(*prepared(model, source, options), name, options))
+def _build(
+    model: Model, source: HashedFile | None, name: str, options: Options, standby: Standby | None = None
+) -> Reply:
+    made = compiled_by(standby, Job(*prepared(model, source, options), name, options))
     files = made.files
     read = {path.resolve() for path in model._paths_read}
     for file in files:
@@ -150,13 +150,16 @@ def _batch(paths: Sequence[Path], options: Options) -> BuildBatch:
     return BuildBatch({path: options.name or path.stem for path in _distinct(paths)}, options.out, options.formats)
 
 
-def _take_turn(path: Path, batch: BuildBatch, options: Options, debug: bool) -> Turn:
-    return batch.take_turn(path, partial(attempt, partial(build_file, path, options), path, debug=debug))
+def _take_turn(path: Path, batch: BuildBatch, options: Options, debug: bool, standby: Standby | None = None) -> Turn:
+    work = partial(build_file, path, options, standby=standby)
+    return batch.take_turn(path, partial(attempt, work, path, debug=debug))
 
 
-def _take_turns(paths: Sequence[Path], batch: BuildBatch, options: Options, debug: bool) -> Iterator[Turn]:
+def _take_turns(
+    paths: Sequence[Path], batch: BuildBatch, options: Options, standby: Standby | None, debug: bool
+) -> Iterator[Turn]:
     if len(batch.names) == 1:
-        yield _take_turn(paths[0], batch, replace(options, has_the_process=True), debug)
+        yield _take_turn(paths[0], batch, replace(options, has_the_process=True), debug, standby)
         return
     import symunc.commands.compiling  # noqa: F401 (once, for all the processes)
     from symunc.commands.parallel import in_parallel

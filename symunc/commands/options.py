@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from symunc.api import Model
 
 FORMATS = ("pdf", "tex", "json", "html", "docx", "csv", "xlsx")
+DEFAULT_FORMATS = "tex,pdf,json"
 ENGINES = ("typst", "pdflatex", "xelatex", "lualatex")
 
 

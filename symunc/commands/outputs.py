@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
-from symunc.commands.aside import aside
+from symunc.commands.second_process import SecondProcess
 from symunc.evaluation import Evaluation
 from symunc.points.table import Tabulated
 from symunc.provenance import Provenance
@@ -50,7 +50,9 @@ class Outputs:
         with ExitStack() as stack:
             is_large = len(self._evaluation.declared) >= _LARGE_MODEL
             if may_fork and is_large and self._engine == "typst" and {"pdf", "tex"} <= set(formats):
-                self._tex_texts = stack.enter_context(aside(self._tex.texts))
+                tex = self._tex  # with the document, which both processes then have
+                second: SecondProcess[None, dict[str, bytes]] = SecondProcess(lambda _: tex.texts())
+                self._tex_texts = stack.enter_context(second.running()).begin(None)
             pdf = None
             if "pdf" in formats:
                 pdf = stack.enter_context(ThreadPoolExecutor(1)).submit(self._typesetting())

@@ -20,6 +20,7 @@ _WITHOUT_TEX = "Leave out --engine: the embedded engine makes the PDF with no Te
 _MOST_TEX_RUNS = 4  # references and the widths of long tables settle in three
 _MOST_MISSING_GLYPHS = 300  # Typst names one at a time, so each costs a compilation
 _PRINT_RESOLUTION = 400  # pixels per inch
+_SAMPLE = '#set text(font: "New Computer Modern")\na *b* _c_ `d` $display(frac(a, sqrt(b^2)))$'
 # Anything past Latin, Greek, Cyrillic and the usual signs, written out or as an escape.
 _BEYOND_BUNDLED_FONTS = re.compile(r"[^\x00-\u045f\u2000-\u22ff]|\\u\{(?!2[0-2]\w\w\})\w{4,}\}")
 
@@ -27,6 +28,11 @@ _BEYOND_BUNDLED_FONTS = re.compile(r"[^\x00-\u045f\u2000-\u22ff]|\\u\{(?!2[0-2]\
 def with_typst(source: str, files: Mapping[str, bytes], record: bytes, notify: Callable[[str], None]) -> bytes:
     """PDF/A-3b, with the record attached."""
     return _with_every_character(source, {**files, ATTACHMENT: record}, notify)[0]
+
+
+def warm_up() -> None:
+    """Typesets a line, since a process's first PDF also has to load the engine and its fonts."""
+    _with_every_character(_SAMPLE, {}, lambda notice: None)
 
 
 def drawing(source: str) -> bytes:

@@ -33,6 +33,11 @@ def render(name: str, overrides: Path | None, **variables: object) -> str:
         raise ModelError(f"The template failed: {error}.", remedy, str((overrides or Path()) / name)) from None
 
 
+def compile_built_in() -> None:
+    for path in shipped("templates").glob("*.t??.j2"):  # those of Typst and of LaTeX
+        _environment(None).get_template(path.name)
+
+
 def are_overridden(names: Iterable[str], overrides: Path | None) -> bool:
     return overrides is not None and any((overrides / name).is_file() for name in names)
 
