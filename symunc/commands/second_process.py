@@ -40,7 +40,7 @@ class SecondProcess(Generic[_Given, _Result]):
     def begin(self, given: _Given) -> Callable[[], _Result]:
         """Hands the work over, and returns the call that waits for its result."""
         if self._pid:
-            with suppress(OSError, pickle.PicklingError), self._orders:
+            with suppress(Exception), self._orders:  # it has died, or pickle refuses one of the user's objects
                 pickle.dump(given, self._orders)
 
         def result() -> _Result:

@@ -59,7 +59,8 @@ def _plain(value: Any) -> Any:
     if value is None or isinstance(value, int | float):
         return value
     if isinstance(value, str):
-        return sys.intern(str(value))  # msgspec leaves a default out only if it is the very same object
+        # msgspec takes no subclass, and leaves a default out only if it is the very same object.
+        return sys.intern(str.__str__(value))
     if isinstance(value, Decimal):
         return str(value)
     if isinstance(value, Expr):

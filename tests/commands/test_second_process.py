@@ -62,3 +62,16 @@ def test_an_error_in_evaluating_keeps_its_place_and_remedy(tmp_path):
     write_model(tmp_path, 'm.output("y", 1 / m.input("x", 0, u=0.1))')
     built, checked = (run(command, "model.py", cwd=tmp_path) for command in ("build", "check"))
     assert (built.returncode, built.stderr) == (2, checked.stderr) and built.stderr.startswith("model.py:5: ")
+
+
+def test_declarations_that_cannot_be_handed_over_are_built_here(tmp_path):
+    code = """
+        def label():
+            class Local(str):
+                def __str__(self): return self
+                def strip(self, *_): return self
+            return Local("Length")
+        m.output(m.input("x", 1, u=0.1, label=label()))
+    """
+    assert run("build", write_model(tmp_path, code), cwd=tmp_path).returncode == 0
+    assert "Length" in (tmp_path / "out/model.tex").read_text()
