@@ -84,4 +84,4 @@ def choose(setting: str, value: object, options: Iterable[str]) -> str:
     if not isinstance(value, str) or value not in options:
         listed = ", ".join(f'"{option}"' for option in options)
         raise ModelError(f"{setting} cannot be {value!r}.", f"{nearest(str(value), options)}Choose from {listed}.")
-    return value
+    return options[options.index(value)]  # plain text, even if an Enum was given

@@ -155,7 +155,7 @@ def as_text(value: object, what: str) -> str:
         raise ModelError(
             f"{what} holds the control character {control[0]!r}.", r'For a backslash, use a raw string: r"\alpha".'
         )
-    return unicodedata.normalize("NFC", value)
+    return unicodedata.normalize("NFC", str.__str__(value))  # the plain text of an Enum, or of NumPy's string
 
 
 def optional_text(value: object, what: str) -> str | None:

@@ -295,3 +295,14 @@ def test_a_models_own_exit_handler_runs_and_the_status_is_kept(tmp_path):
     """
     done = run("check", "--strict", write_model(tmp_path, code), cwd=tmp_path)
     assert (done.returncode, done.stdout.splitlines()[-1]) == (1, "farewell")
+
+
+def test_an_enum_of_strings_counts_as_its_text(tmp_path):
+    code = """
+        import enum
+        Word = enum.Enum("Word", {"METHOD": "maximum", "LANG": "pl", "NAME": "x", "UNIT": "mm"}, type=str)
+        m = Model("Words", method=Word.METHOD, lang=Word.LANG)
+        m.output(m.input(Word.NAME, 1, Word.UNIT, Rectangular(0.1), label=Word.NAME))
+    """
+    done = run("build", write_model(tmp_path, code), cwd=tmp_path)
+    assert done.returncode == 0 and "x = (1,00 ± 0,10) mm" in done.stdout and "Word." not in done.stdout
