@@ -50,6 +50,11 @@ def decimal(value: Fraction | float | int) -> Decimal:
     return Decimal(repr(float(value)))
 
 
+def size_key(value: Decimal) -> str:
+    """Equal for numbers of one size, whatever their signs. A long decimal takes three times as long to hash."""
+    return str(abs(value).normalize())
+
+
 def clean_sum(terms: Iterable[Decimal]) -> Decimal:
     """A sum in which complete cancellation gives exactly zero."""
     terms = list(terms)

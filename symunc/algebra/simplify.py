@@ -38,8 +38,9 @@ def unsigned(term: Expr) -> Expr:
     if not is_negative(term):
         return term
     first, *rest = term.parts("mul")
-    magnitude = Expr(first.op, value=-first.value)
-    return _scaled(magnitude, rest)
+    if first.is_number:
+        return _scaled(-first, rest)
+    return _scaled(Expr(first.op, value=-first.value), rest)
 
 
 def _scaled(coefficient: Expr, factors: Iterable[Expr]) -> Expr:
@@ -80,11 +81,12 @@ def multiply(factors: Iterable[Expr]) -> Expr:
         if earlier := exponents.get(base):
             exponent = _like(earlier.value + exponent.value, earlier, exponent)
         exponents[base] = exponent
-    if not coefficient.value:
+    if coefficient is not ONE and not coefficient.value:
         return ZERO
-    joined = [power(base, exponent) for base, exponent in exponents.items() if exponent.value]
-    if any(factor.is_number or factor.op == "mul" for factor in joined):
-        return multiply([coefficient, *joined])
+    joined = [power(base, exponent) for base, exponent in exponents.items() if exponent is ONE or exponent.value]
+    for factor in joined:
+        if factor.is_number or factor.op == "mul":
+            return multiply([coefficient, *joined])
     joined.sort(key=_factor_rank)
     return _scaled(coefficient, joined)
 

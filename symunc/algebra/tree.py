@@ -40,7 +40,7 @@ class Expr:
             self.is_below_zero = value.numerator < 0
             hashed += value.as_integer_ratio()
         self._hash: int = hash(tuple(hashed))
-        self._symbols: tuple[str, ...] | None = None
+        self._symbols: tuple[str, ...] | None = (name,) if op == "symbol" else None
 
     def __hash__(self) -> int:
         return self._hash
@@ -60,8 +60,6 @@ class Expr:
         """The names in the expression, in order of first appearance."""
         if self._symbols is None:
             names: list[str] = []
-            if self.op == "symbol":
-                names.append(self.name)
             for arg in self.args:
                 names += arg.symbols
             self._symbols = tuple(dict.fromkeys(names))
@@ -101,7 +99,8 @@ class Expr:
 
     def __neg__(self) -> "Expr":
         if self.is_number:
-            return Expr(self.op, value=-self.value)
+            numerator, denominator = self.value.as_integer_ratio()
+            return _shared_number(self.op, -numerator, denominator)
         return MINUS_ONE * self
 
     def __mul__(self, other: Operand) -> "Expr":
@@ -121,17 +120,16 @@ class Expr:
 
 
 def number(value: int | Fraction, *, decimal: bool = False) -> Expr:
-    if decimal and value.denominator != 1:
-        return Expr("decimal", value=Fraction(value))
-    if value.denominator == 1:
-        return _whole_number(value.numerator)
-    return Expr("rational", value=Fraction(value))
+    numerator, denominator = value.as_integer_ratio()
+    if decimal and denominator != 1:
+        return _shared_number("decimal", numerator, denominator)
+    return _shared_number("rational", numerator, denominator)
 
 
-@lru_cache(maxsize=256)
-def _whole_number(value: int) -> Expr:
-    """Shared, since trees are full of the same few, and one object compares with itself at once."""
-    return Expr("rational", value=Fraction(value))
+@lru_cache(maxsize=1024)
+def _shared_number(op: str, numerator: int, denominator: int) -> Expr:
+    """Trees are full of the same few, and one object compares with itself at once."""
+    return Expr(op, value=Fraction(numerator, denominator))
 
 
 def symbol(name: str) -> Expr:

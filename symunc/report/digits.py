@@ -10,8 +10,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import field, replace
 from decimal import Decimal
 from functools import cached_property
+from typing import TypeAlias
 
-from symunc.algebra.numeric import INFINITY, NOISE, UNITY, Evaluator
+from symunc.algebra.numeric import INFINITY, NOISE, UNITY, Evaluator, size_key
 from symunc.algebra.text import brief
 from symunc.algebra.tree import Expr
 from symunc.classes import dataclass
@@ -28,6 +29,7 @@ _FEW_OPERANDS = 16  # up to here it is cheap to try a line's operands one at a t
 _LIKE_HARM = 3  # operands within this factor of the worst get their digit together, which keeps a line even
 _HAIR = Decimal("1e-30")  # relative; enough to fall on either side of a tie, and far above that noise
 SAME_LINE = Decimal("1e-6")  # relative; a line is true if it misses by less, since some figures are computed in doubles
+_Key: TypeAlias = tuple[str, Decimal]  # a figure's size and its unit's; figures that share both share their digits
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,8 @@ class Figure:
     is_firm: bool = False  # so it never has fewer than its least digits
 
     @cached_property
-    def key(self) -> tuple[Decimal, Decimal]:
-        """Kept, since a long decimal is slow to hash, and remembers its hash for as long as it lives."""
-        return abs(self.value), self.unit.factor
+    def key(self) -> _Key:
+        return size_key(self.value), self.unit.factor
 
 
 def among(value: Decimal, largest: Decimal, unit: Unit) -> Figure:
@@ -110,11 +111,11 @@ def _is_true(formula: Expr, evaluate: Evaluator, result: Decimal) -> bool:
 class Digits:
     def __init__(self, *, settled: bool = False) -> None:
         self.settled = settled
-        self._shared: dict[tuple[Decimal, Decimal], int] = {}
+        self._shared: dict[_Key, int] = {}
         self._checks: list[Check] = []
-        self._users: dict[tuple[Decimal, Decimal], list[Check]] = {}  # of each operand
-        self._firm: set[tuple[Decimal, Decimal]] = set()
-        self._shortened: set[tuple[Decimal, Decimal]] = set()
+        self._users: dict[_Key, list[Check]] = {}  # of each operand
+        self._firm: set[_Key] = set()
+        self._shortened: set[_Key] = set()
 
     def check(self, formula: Expr, operands: Mapping[str, Figure], result: Figure, *, shared: bool) -> Check:
         """Collect an equality, which `settle` will give its digits."""

@@ -1,12 +1,12 @@
 """Tying each printed figure to a named figure of the evaluation, or to a line's arithmetic on such figures."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Context, Decimal
 from functools import cached_property
 
 from msgspec.structs import replace
 
-from symunc.algebra.numeric import UNITY, Evaluator
+from symunc.algebra.numeric import PRECISION, UNITY, Evaluator, size_key
 from symunc.algebra.tree import Expr, rewrite, symbol
 from symunc.notation.nodes import Unrounded
 from symunc.record.expressions import as_lists
@@ -16,7 +16,7 @@ from symunc.report.digits import SAME_LINE, Check
 from symunc.write.transcript import PrintedLine
 
 # Values are matched exactly, and failing that to the digits that a double keeps through its arithmetic.
-_KEYS: tuple[Callable[[Decimal], Decimal], ...] = (abs, Context(prec=14).plus, Context(prec=12).plus)
+_MATCHED_DIGITS = (Context(prec=PRECISION), Context(prec=14), Context(prec=12))
 _DEEPEST = 200  # lines that lead to one figure
 
 
@@ -40,10 +40,11 @@ class _TieFinder:
         self._values: list[Decimal] = []  # what each tie gives
         self._figures = figures
         self._arithmetic = arithmetic
-        first_name = {abs(value): name for name, value in reversed(list(figures.items()))}
-        self._names = []
-        for key in _KEYS:
-            self._names.append((key, {key(value): name for value, name in first_name.items()}))
+        first_name = {size_key(value): name for name, value in reversed(list(figures.items()))}
+        self._names = []  # by the text of a size, which is quicker to hash
+        for digits in _MATCHED_DIGITS:
+            by_size = {str(digits.normalize(abs(figures[name]))): name for name in first_name.values()}
+            self._names.append((digits, by_size))
         self._by_value: dict[Decimal, int | None] = {}
         self._in_print: dict[tuple[str, Decimal, Decimal], int | None] = {}
 
@@ -97,9 +98,9 @@ class _TieFinder:
 
     def _named(self, value: Decimal, unit_size: Decimal) -> int | None:
         """A named figure is in SI units or in its own. Some are only doubles, so a near one is tried last."""
-        for key, names in self._names:
+        for digits, names in self._names:
             for size in (UNITY, unit_size):
-                if (name := names.get(key(abs(value) / size))) is not None:
+                if (name := names.get(str(digits.normalize(abs(value) / size)))) is not None:
                     times = _signed(size, self._figures[name], value)
                     tie = Tie(of=name, times=_text(times), unit=_text(unit_size))
                     return self._add(tie, self._figures[name] * times)
@@ -107,7 +108,7 @@ class _TieFinder:
 
     def _from_a_line(self, value: Decimal, unit_size: Decimal, depth: int) -> int | None:
         # Each line is tried once, which keeps the search linear.
-        candidates = self._lines_with_result.get(abs(value), [])
+        candidates = self._lines_with_result.get(size_key(value), [])
         while candidates:
             if worked := self._worked(candidates.pop(0), depth + 1):
                 formula, result = worked
@@ -148,10 +149,10 @@ class _TieFinder:
         return len(self.ties) - 1
 
     @cached_property
-    def _lines_with_result(self) -> dict[Decimal, list[Check]]:
-        found: dict[Decimal, list[Check]] = {}
+    def _lines_with_result(self) -> dict[str, list[Check]]:
+        found: dict[str, list[Check]] = {}
         for check in self._arithmetic:
-            found.setdefault(abs(check.result.value), []).append(check)
+            found.setdefault(size_key(check.result.value), []).append(check)
         return found
 
     @cached_property
