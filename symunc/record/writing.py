@@ -1,6 +1,7 @@
 """A record as JSON text, and the JSON Schema that describes it."""
 
 import json
+import math
 from typing import Any, Final
 
 import msgspec
@@ -32,5 +33,12 @@ def _spelt(value: object, level: int, key: str = "") -> str:
         entries = [f"{_compact(key)}: {_spelt(item, level + 1, key)}" for key, item in value.items()]
         return "{" + indent + f",{indent}".join(entries) + indent[:-2] + "}"
     if isinstance(value, list) and value and key in _ONE_ITEM_A_LINE:
-        return "[" + indent + f",{indent}".join(map(_compact, value)) + indent[:-2] + "]"
+        return "[" + indent + f",{indent}".join(map(_on_one_line, value)) + indent[:-2] + "]"
+    if type(value) is float and math.isfinite(value):  # as json spells it, which would set up an encoder for each
+        return repr(value)
     return _compact(value)
+
+
+def _on_one_line(item: object) -> str:
+    """Several times as quick as json. It spells floats differently, but lines and ties hold none."""
+    return msgspec.json.format(msgspec.json.encode(item), indent=0).decode()

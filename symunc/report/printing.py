@@ -51,14 +51,17 @@ class _Printer:
         if isinstance(part, Unsettled):
             return part.spell()
         if isinstance(part, Row):
-            return row(*map(self.visit, part.items))
+            return self._row(part)
         if isinstance(part, (tuple, list)):
             if not part:  # an empty cell may be known by its identity
                 return part
             return type(part)(map(self.visit, part))
         # The commonest nodes are named, since reading a dataclass's fields takes several times as long.
         if isinstance(part, Script):
-            return Script(self.visit(part.base), self.visit(part.sub), self.visit(part.sup))
+            base, sub, sup = self.visit(part.base), self.visit(part.sub), self.visit(part.sup)
+            if base is part.base and sub is part.sub and sup is part.sup:
+                return part
+            return Script(base, sub, sup)
         if isinstance(part, Fence):
             return Fence(self.visit(part.body), part.left, part.right)
         if isinstance(part, Frac):
@@ -73,3 +76,7 @@ class _Printer:
         if isinstance(rebuilt, Equation):
             return without_repeats(rebuilt)
         return rebuilt
+
+    def _row(self, part: Row) -> Math:
+        """Most items are plain glyphs, which are not worth a call each."""
+        return row(*[item if type(item) is Glyphs else self.visit(item) for item in part.items])
