@@ -13,6 +13,7 @@ import click
 import symunc
 from symunc.commands.console import INTERRUPTED, Reply, attempt, spell_out_unencodable
 from symunc.errors import ModelError
+from symunc.process import with_room_for_calls
 
 _PATH = click.Path(path_type=Path, readable=False)  # each command says in its own words what is wrong with a file
 _lang = click.option("--lang", metavar="CODE", help="Language of the report, en or pl, instead of the model's.")
@@ -174,7 +175,7 @@ def main() -> None:
     statuses: list[int] = []
     atexit.register(_leave, statuses)  # the first to be registered runs last, after those of the model file
     try:
-        app(prog_name="symunc")
+        with_room_for_calls(lambda: app(prog_name="symunc"))
     except SystemExit as ending:
         if isinstance(ending.code, int):
             statuses.append(ending.code)

@@ -9,11 +9,12 @@ import re
 import sys
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TextIO, cast
 
 _RECURSION_LIMIT = 6000  # room for the deepest expression that the limits admit, and its derivatives
+_STACK_WORDS = 2**16  # Python rounds the block up to a power of two, which leaves as many again for the calls
 
 
 class _RecursionLimit:
@@ -42,6 +43,20 @@ class _RecursionLimit:
 
 deep_recursion = _RecursionLimit()
 _of_this_thread = threading.local()
+
+
+def with_room_for_calls(work: Callable[[], object]) -> None:
+    """Does the work with its calls in one block of memory.
+
+    CPython keeps calls in blocks of 16 kB, and frees a block as soon as it is empty. A loop at the edge of one asks the
+    system for memory at every call, which can cost a fifth of a small build. A large frame gets a large block.
+    """
+
+    def large_frame() -> None:
+        work()
+
+    large_frame.__code__ = large_frame.__code__.replace(co_stacksize=_STACK_WORDS)
+    large_frame()
 
 
 @contextmanager

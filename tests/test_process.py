@@ -18,7 +18,7 @@ from support import model_from, run, write_model
 from sympy.core.parameters import global_parameters
 
 import symunc
-from symunc.process import deep_recursion, quiet_warnings
+from symunc.process import deep_recursion, quiet_warnings, with_room_for_calls
 
 PATIENCE = 60  # seconds, after which a thread gives up waiting for another
 USUAL_RECURSION_LIMIT = 1000
@@ -207,3 +207,21 @@ def test_every_way_in_has_room_for_a_deep_equation(tmp_path):
     assert symunc.build(model, tmp_path, format="json,tex") == 0
     assert sys.getrecursionlimit() == USUAL_RECURSION_LIMIT
     assert run("verify", "model.json", cwd=tmp_path).returncode == 0
+
+
+def test_a_loop_of_calls_takes_no_fresh_memory_at_any_depth():
+    resource = pytest.importorskip("resource")
+    calls = 1000
+    page_faults = []
+
+    def loop_at(depth):
+        if depth:
+            loop_at(depth - 1)
+            return
+        before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
+        for _ in range(calls):
+            (lambda: None)()
+        page_faults.append(resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before)
+
+    with_room_for_calls(lambda: [loop_at(depth) for depth in range(700)])
+    assert max(page_faults) < calls / 2
