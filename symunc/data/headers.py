@@ -25,7 +25,6 @@ _NAME_AND_UNIT = (
     deferred(r"(.+?) ?/ ?(.+)"),  # U/mV
 )
 _LAST_WORD = deferred(r"(.+?)(?: in)?[ _]([^ _]+)")
-_CAPITALISED_WORD = deferred(r"[A-Z][a-z]{5,}\b")  # pint writes no name of a unit so
 _PLAIN_MINUS = str.maketrans(MINUS_SIGNS, "-" * len(MINUS_SIGNS)) | PLAIN_BRACKETS
 
 
@@ -55,8 +54,6 @@ def is_unit(text: str) -> bool:
     unit = bare_unit(text)
     if len(unit) < 2:
         return bool(built_in(unit))
-    if (word := _CAPITALISED_WORD.match(unit)) and not built_in(word[0]):  # which spares a title the loading of pint
-        return False
     try:
         return bool(parse_unit(unit).parts)
     except ModelError:

@@ -209,6 +209,7 @@ def test_saving_from_a_spreadsheet_changes_no_number(tmp_path: Path, layout: str
         ),
         ("Record Length,2,,-1e-3,1.5,\nSource,CH1,,0,2.5,\n,,,1e-3,3.5,\n,,,2e-3,4.5,\n", 4, "V", [1.5, 2.5, 3.5, 4.5]),
         ("##TITLE=film\n##XUNITS=1/CM\n##XYPOINTS=(XY..XY)\n400.5, 1.5\n401.5, 2.5\n##END=\n", 1, "", [1.5, 2.5]),
+        ("Size\nMbytes\n1.5\n2.5\n", 0, "kilobyte", [1500, 2500]),
     ],
 )
 def test_signs_scales_and_odd_headers(tmp_path: Path, text: str, key: Any, unit: str, expected: list[float]) -> None:
