@@ -24,7 +24,7 @@ from symunc.units.unit import Unit
 FEWER_CORRELATED = "Model their common cause as an input of its own."
 
 
-def declared_estimate(quantity: Named, own_units: tuple[str, ...] = ()) -> Decimal:
+def declared_estimate(quantity: Named, own_units: tuple[str, ...]) -> Decimal:
     """The estimate, in its own unit, of a constant or of an input taken by itself."""
     if isinstance(quantity, Constant | Input) and quantity.value is not None:
         return quantity.value
@@ -66,7 +66,7 @@ def evaluate_measured(
                 estimates[name] = anova.estimate * unit.factor
                 components[name].append(_of_batches(name, anova, unit))
             else:
-                estimates[name] = declared_estimate(item) * unit.factor
+                estimates[name] = declared_estimate(item, model.units) * unit.factor
             for stated in _specifications(item):
                 components[name].append(stated_component(name, stated, unit, estimates[name], model.units))
             components[name] = [_for_small_sample(part, small_sample_factor) for part in components[name]]

@@ -67,16 +67,18 @@ def declare_curve(
     points: object,
     positions: object,
     options: dict[str, object],
-    estimate: Callable[[Named], Decimal],
+    estimate: Callable[[Named, tuple[str, ...]], Decimal],
 ) -> Curve:
-    """`estimate` gives a point's value in its own unit."""
+    """`estimate` gives a point's value in its own unit, from the point and the model's own units."""
     title = as_name(name)
     if any(curve.name == title for curve in draft.listed["characteristics"]):
         raise ModelError(f"The characteristic {title} is declared twice.", "Choose another name.")
     controls = _control_points(draft, points)
     if positions is None:
         unit = controls[0].unit or ""
-        exact = (convert(estimate(point), draft.unit(point.unit), draft.unit(unit)) for point in controls)
+        exact = (
+            convert(estimate(point, draft.own_units), draft.unit(point.unit), draft.unit(unit)) for point in controls
+        )
         places = [Decimal(f"{value:.11e}").normalize() for value in exact]
     else:
         amounts = [as_amount(position, "A position") for position in as_list(positions, "positions")]

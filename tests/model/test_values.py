@@ -77,3 +77,12 @@ def test_the_public_surface_is_small_and_documented():
     assert [name for item in objects for name in getattr(item, "__dict__", {}) if name[0] != "_"] == []
     for owner in (symunc, Model, type(curve), type(model.evaluate())):
         assert all(getattr(owner, name).__doc__ for name in dir(owner) if name[0] != "_")
+
+
+@pytest.mark.parametrize("given", [list, lambda readings: symunc.Groups([readings[:2], readings[2:]])])
+def test_control_points_may_be_readings_in_a_unit_of_the_models_own(given):
+    model = Model("Ticks")
+    model.unit("tick")
+    points = [model.input(name, given([low, low + 2, low + 2, low]), "tick") for name, low in (("a", 9), ("b", 19))]
+    model.output("y", model.characteristic("c", points).at(12.5), "tick")
+    assert model.evaluate()["y"].value == pytest.approx(12.5)
