@@ -31,7 +31,7 @@ from symunc.propagate.conventions import coverage_findings, coverage_for, probab
 from symunc.propagate.coverage import SHAPE_FACTORS
 from symunc.propagate.first_order import FirstOrder, propagate
 from symunc.propagate.linearity import LinearityCheck
-from symunc.propagate.methods.table import METHODS
+from symunc.propagate.methods.table import METHODS, need_trials
 from symunc.propagate.monte_carlo import Adopt, MonteCarlo, Progress, run_monte_carlo
 from symunc.propagate.outputs import OutputResult, Style, evaluate_output, style_of
 from symunc.sampling.plan import Plan
@@ -80,7 +80,7 @@ class Evaluation:
     def correlation(self, a: str, b: str) -> Decimal | None:
         """To first order, or from the trials where those give the result."""
         results = [self.outputs[name] for name in (a, b) if name in self.outputs]
-        if self.monte_carlo and len(results) == 2 and a != b and any(METHODS[r.method].samples for r in results):
+        if self.monte_carlo and len(results) == 2 and a != b and need_trials(result.method for result in results):
             return self.monte_carlo.correlation(a, b)
         if a == b:
             return UNITY if self.u(a) else None
@@ -118,7 +118,7 @@ def evaluate(
     inputs, first = steps.first_order(model, style)
     required = tolerances(model, first.derivation.measures)
     sampling = model.sampling
-    if sampling is None and any(METHODS[method].samples for method in style.methods):
+    if sampling is None and need_trials(style.methods):
         sampling = Sampling(place=model.settings.place)
     _require_results(model, first, sampled=sampling is not None)
     monte_carlo = None

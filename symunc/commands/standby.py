@@ -9,6 +9,7 @@ from typing import TypeAlias
 from symunc.commands.options import Compiled, Job, Options
 from symunc.commands.second_process import SecondProcess
 from symunc.errors import ModelError
+from symunc.propagate.methods.table import need_trials
 
 Standby: TypeAlias = SecondProcess[Job, Compiled | ModelError]
 
@@ -23,7 +24,7 @@ def standing_by(options: Options) -> AbstractContextManager[Standby | None]:
 def compiled_by(standby: Standby | None, job: Job) -> Compiled:
     """Monte Carlo stays in this process, so that Ctrl-C lets its progress bar restore the terminal."""
     settings = job.declared.settings
-    samples = job.declared.sampling is not None or "monte-carlo" in (settings.method, *settings.compare)
+    samples = job.declared.sampling is not None or need_trials([settings.method, *settings.compare])
     if standby is None or samples:
         from symunc.commands.compiling import compiled
 

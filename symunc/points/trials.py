@@ -7,7 +7,7 @@ from symunc.errors import located
 from symunc.evaluation import Evaluation
 from symunc.findings import Finding
 from symunc.points.layout import PointLayout
-from symunc.propagate.methods.table import METHODS
+from symunc.propagate.methods.table import need_trials
 from symunc.propagate.outputs import Style
 
 _USUAL_TRIALS = 1_000_000  # of a run that goes on until its results are stable
@@ -19,7 +19,7 @@ class TrialBudget:
     def __init__(self, layout: PointLayout, style: Style) -> None:
         self._layout = layout
         sampling = layout.model.sampling
-        self._is_needed = any(METHODS[method].samples for method in style.methods)  # for a result, not a check
+        self._is_needed = need_trials(style.methods)  # for a result, not a check
         self.place = (sampling or layout.model.settings).place
         self.trials = (sampling and sampling.trials) or _USUAL_TRIALS
         self.spent = 0

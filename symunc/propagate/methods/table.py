@@ -1,6 +1,6 @@
 """Every method, by the name that a model gives it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from symunc.algebra.numeric import decimal
@@ -52,3 +52,7 @@ METHODS = {
     "sum-geometric": _approximation(approximate.SUM_GEOMETRIC),
     "dominant-component": _approximation(approximate.DOMINANT_COMPONENT),
 }
+
+
+def need_trials(methods: Iterable[str]) -> bool:
+    return any(METHODS[method].samples for method in methods)
