@@ -50,9 +50,9 @@ def decimal(value: Fraction | float | int) -> Decimal:
     return Decimal(repr(float(value)))
 
 
-def size_key(value: Decimal) -> str:
+def size_key(value: Decimal, precision: Context | None = None) -> str:
     """Equal for numbers of one size, whatever their signs. A long decimal takes three times as long to hash."""
-    return str(abs(value).normalize())
+    return str(abs(value).normalize(precision))
 
 
 def clean_sum(terms: Iterable[Decimal]) -> Decimal:

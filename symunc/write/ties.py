@@ -41,10 +41,10 @@ class _TieFinder:
         self._figures = figures
         self._arithmetic = arithmetic
         first_name = {size_key(value): name for name, value in reversed(list(figures.items()))}
-        self._names = []  # by the text of a size, which is quicker to hash
-        for digits in _MATCHED_DIGITS:
-            by_size = {str(digits.normalize(abs(figures[name]))): name for name in first_name.values()}
-            self._names.append((digits, by_size))
+        self._names = []
+        for precision in _MATCHED_DIGITS:
+            by_size = {size_key(figures[name], precision): name for name in first_name.values()}
+            self._names.append((precision, by_size))
         self._by_value: dict[Decimal, int | None] = {}
         self._in_print: dict[tuple[str, Decimal, Decimal], int | None] = {}
 
@@ -98,9 +98,9 @@ class _TieFinder:
 
     def _named(self, value: Decimal, unit_size: Decimal) -> int | None:
         """A named figure is in SI units or in its own. Some are only doubles, so a near one is tried last."""
-        for digits, names in self._names:
+        for precision, names in self._names:
             for size in (UNITY, unit_size):
-                if (name := names.get(str(digits.normalize(abs(value) / size)))) is not None:
+                if (name := names.get(size_key(abs(value) / size, precision))) is not None:
                     times = _signed(size, self._figures[name], value)
                     tie = Tie(of=name, times=_text(times), unit=_text(unit_size))
                     return self._add(tie, self._figures[name] * times)
