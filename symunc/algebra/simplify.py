@@ -81,6 +81,7 @@ def multiply(factors: Iterable[Expr]) -> Expr:
         if earlier := exponents.get(base):
             exponent = _like(earlier.value + exponent.value, earlier, exponent)
         exponents[base] = exponent
+    # Most coefficients and exponents are ONE itself, which is quicker to tell than a Fraction from zero.
     if coefficient is not ONE and not coefficient.value:
         return ZERO
     joined = [power(base, exponent) for base, exponent in exponents.items() if exponent is ONE or exponent.value]
